@@ -1,0 +1,1 @@
+"""layoutgen: from coupled antennas to fabrication files."""

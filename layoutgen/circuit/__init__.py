@@ -1,0 +1,1 @@
+"""Coupling matrices, lines and the algebra of networks. Frequencies are in hertz."""

@@ -1,0 +1,28 @@
+"""S-parameters against frequency."""
+
+from dataclasses import dataclass
+
+from scipy.interpolate import CubicSpline
+
+from layoutgen.arrays import Complexes, Floats
+
+REFERENCE_OHM = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """A network's 50 ohm S-matrices, shaped (frequency, port, port), at strictly rising frequencies."""
+
+    hertz: Floats
+    s: Complexes
+
+    @property
+    def ports(self) -> int:
+        return int(self.s.shape[-1])
+
+    def at(self, hertz: Floats) -> Complexes:
+        """Cubic interpolation; a frequency outside the data is the caller's fault and raises ValueError."""
+        if hertz.min() < self.hertz[0] * (1 - 1e-9) or hertz.max() > self.hertz[-1] * (1 + 1e-9):
+            raise ValueError("a response is never extrapolated")
+        s: Complexes = CubicSpline(self.hertz, self.s)(hertz)
+        return s

@@ -1,0 +1,1 @@
+"""Design rules, checked into coded findings with a location."""

@@ -1,0 +1,1 @@
+"""Fabrication files, one module a format. Nothing here knows of networks."""

@@ -1,0 +1,1 @@
+"""Layouts, stack-ups and ports as plain data. Lengths are in millimetres."""

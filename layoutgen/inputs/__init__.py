@@ -1,0 +1,1 @@
+"""Everything a user writes or measures: specs, processes, Touchstone files and quantities."""

@@ -1,0 +1,1 @@
+"""What a build tells its user: JSON, HTML and plots."""

@@ -1,0 +1,1 @@
+"""Circuits that meet a spec, one module a network kind. Nothing here knows of geometry."""

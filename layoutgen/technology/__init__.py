@@ -1,0 +1,1 @@
+"""Cells, tables and dimensioning, one package a technology."""

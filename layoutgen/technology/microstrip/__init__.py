@@ -1,0 +1,1 @@
+"""Microstrip on a two-layer board with a solid ground."""

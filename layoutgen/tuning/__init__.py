@@ -1,0 +1,1 @@
+"""Corrects a design until its full-wave result meets the goals."""

@@ -1,0 +1,67 @@
+"""Validators for the values in specs and process files."""
+
+import os
+from pathlib import Path
+
+from pydantic import PlainValidator
+
+from layoutgen.inputs.document import suggestion
+from layoutgen.inputs.quantities import Dimension, parse_number
+from layoutgen.inputs.text import quoted
+
+LONGEST_LABEL = 100
+
+
+def quantity(dimension: Dimension | None, least: str, most: str) -> PlainValidator:
+    """A value between two others, written as a user would write them. With no dimension, a plain number."""
+    parse = dimension.parse if dimension else parse_number
+
+    def check(value: object) -> float:
+        number = parse(value)
+        if not parse(least) <= number <= parse(most):
+            fix = "; write it as a positive number" if number < 0 else ""
+            raise ValueError(f"{quoted(value)} lies outside the range {least} to {most}{fix}")
+        return number
+
+    return PlainValidator(check)
+
+
+def choice(*choices: str) -> PlainValidator:
+    return PlainValidator(lambda value: choose(value, choices))
+
+
+def choose(value: object, choices: tuple[str, ...]) -> str:
+    word = str(value).strip().lower()
+    if word not in choices:
+        raise ValueError(f"unknown value {quoted(value)}; {suggestion(word, choices)}")
+    return word
+
+
+def label(value: object) -> str:
+    """Free text that ends up in reports and fabrication files."""
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError("this must be some text in quotes")
+    if len(value) > LONGEST_LABEL or not value.isprintable():
+        raise ValueError(f"this must be one line of at most {LONGEST_LABEL} printable characters")
+    return value.strip()
+
+
+def switch(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{quoted(value)} must be true or false, without quotes")
+    return value
+
+
+def path_text(value: object) -> str:
+    if not isinstance(value, str | os.PathLike) or not (text := str(value).strip()):
+        raise ValueError("this must be a name or a path in quotes")
+    if min(text) < " ":
+        # In a TOML string, the \n of "data\new.s2p" is a line break.
+        raise ValueError(f"{quoted(text)} holds a control character; write a path with / in place of \\")
+    return text
+
+
+def locate(text: str, folder: Path) -> Path:
+    """A path from a user's file, relative to that file's folder. It may have been written on Windows."""
+    path = folder / os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises on a name such as "~old.s2p")
+    return path if os.path.lexists(path) or "\\" not in text else folder / text.replace("\\", "/")

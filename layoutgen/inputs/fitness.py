@@ -1,0 +1,105 @@
+"""Measures of how far supplied data can be trusted."""
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Flags, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.quantities import frequency_text, span_text
+from layoutgen.inputs.sweep import Sweep, finite_points
+
+# Largest singular value of S. A calibrated analyser stays within a few tenths of a decibel of passive.
+SLIGHTLY_ACTIVE = 1.001
+CLEARLY_ACTIVE = 1.05
+# Differences in S. For scale, 20 dB of isolation is 0.1.
+SLIGHTLY_NON_RECIPROCAL = 0.01
+CLEARLY_NON_RECIPROCAL = 0.1
+SLIGHTLY_ROUGH = 0.004
+CLEARLY_ROUGH = 0.1
+
+
+def entry_name(row: int, column: int) -> str:
+    return f"S{row + 1}{column + 1}" if max(row, column) < 9 else f"S{row + 1},{column + 1}"
+
+
+def entry_names(entries: Flags) -> str:
+    names = [entry_name(row, column) for row, column in np.argwhere(entries)]
+    if len(names) > 6:
+        names[5:] = [f"{len(names) - 5} more"]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+
+
+def unmeasured(sweep: Sweep) -> Flags:
+    """The entries that hold a placeholder at every frequency: zero, −200 dB, or "0 0" in decibel form.
+
+    This looks at the data as supplied, since a change of reference would mix real values into them.
+    """
+    s = sweep.s[finite_points(sweep.s)]
+    if not len(s):
+        return np.zeros((sweep.ports, sweep.ports), dtype=np.bool_)
+    largest = np.abs(s).max(axis=0)
+    constant = np.all(s == s[0], axis=0) & (len(s) > 1)
+    return np.asarray((largest < 1e-9) | (constant & ((largest < 1.1e-5) | (s[0] == 1))))
+
+
+def gain(s: Complexes) -> Floats:
+    """The largest singular value at each frequency. Above 1, some excitation gets back more power than it sent."""
+    return np.asarray(np.linalg.svd(s, compute_uv=False)[:, 0], dtype=np.float64)
+
+
+def gain_text(hertz: Floats, gains: Floats) -> str:
+    return f"it gives out {20 * np.log10(gains.max()):.2g} dB more than it takes in at {_where(hertz, gains)}"
+
+
+def non_reciprocity(s: Complexes) -> Floats:
+    return np.asarray(np.abs(s - s.swapaxes(1, 2)).max(axis=(1, 2)))
+
+
+def non_reciprocity_text(hertz: Floats, s: Complexes) -> str:
+    differences = non_reciprocity(s)
+    worst = s[differences.argmax()]
+    row, column = divmod(int(np.abs(worst - worst.T).argmax()), len(worst))
+    return (
+        f"{entry_name(row, column)} and {entry_name(column, row)} differ by {differences.max():.2g} "
+        f"at {_where(hertz, differences)}"
+    )
+
+
+def roughness(response: Response, band: Band) -> float:
+    """How far a typical point in the band lies from the cubic through its four neighbours.
+
+    Noise raises it, and so do steps too wide to follow the response. It needs five points.
+    """
+    hertz, s = response.hertz, response.s
+    first, last = np.searchsorted(hertz, [band.low_hz, band.high_hz])
+    points = np.unique(np.clip(np.arange(first - 2, last + 2), 2, len(hertz) - 3))
+    neighbours = (-2, -1, 1, 2)
+    cubic = np.zeros_like(s[points])
+    for one in neighbours:
+        lagrange = [
+            (hertz[points] - hertz[points + other]) / (hertz[points + one] - hertz[points + other])
+            for other in neighbours
+            if other != one
+        ]
+        cubic += np.prod(lagrange, axis=0)[:, None, None] * s[points + one]
+    return float(np.median(np.abs(s[points] - cubic), axis=0).max())
+
+
+def outside_text(band: Band, sweep: Sweep) -> str | None:
+    """Why the data does not cover the band, or None if it does."""
+    low, high = sweep.hertz[0], sweep.hertz[-1]
+    if band.low_hz >= low * (1 - 1e-10) and band.high_hz <= high * (1 + 1e-10):
+        return None
+    return f"{band} lies outside {sweep.source}, which covers {span_text(low, high)}"
+
+
+def not_finite_text(response: Response) -> str | None:
+    lost = response.hertz[~finite_points(response.s)]
+    if not len(lost):
+        return None
+    others = f" and {len(lost) - 1} more frequencies" if len(lost) > 1 else ""
+    return f"the data is not a finite number (NaN) at {frequency_text(lost[0])}{others}"
+
+
+def _where(hertz: Floats, values: Floats) -> str:
+    return frequency_text(hertz[values.argmax()])

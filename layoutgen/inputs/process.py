@@ -1,0 +1,111 @@
+"""Process files: a laminate, a fab's rules and its spread. The built-in processes are files of the same format."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from layoutgen.errors import InputError
+from layoutgen.geometry.layout import Stackup
+from layoutgen.geometry.process import Process, Rules, Spread
+from layoutgen.inputs.document import Table, check_format, read_toml, suggestion, validate
+from layoutgen.inputs.fields import LONGEST_LABEL, choose, label, locate, quantity
+from layoutgen.inputs.quantities import CONDUCTIVITY, COPPER, LENGTH, SHARE
+from layoutgen.inputs.text import one_line, quoted
+
+FORMAT = 1
+_BUILT_IN = Path(__file__).parent.parent / "templates" / "processes"
+
+
+class _StackupTable(Table):
+    height: Annotated[float, quantity(LENGTH, "0.05 mm", "6.5 mm"), Field(examples=['"0.8 mm"'])]
+    permittivity: Annotated[float, quantity(None, "1", "20"), Field(examples=["4.3"])]
+    loss_tangent: Annotated[float, quantity(None, "0", "0.1"), Field(examples=["0.02"])]
+    copper: Annotated[float, quantity(COPPER, "1 um", "210 um"), Field(examples=['"35 um"'])]
+    conductivity: Annotated[float, quantity(CONDUCTIVITY, "1 MS/m", "65 MS/m")] = Stackup.conductivity_s_per_m
+    material: Annotated[str, PlainValidator(label)] = Stackup.material
+
+
+class _RulesTable(Table):
+    width: Annotated[float, quantity(LENGTH, "0.02 mm", "2 mm"), Field(examples=['"0.2 mm"'])]
+    gap: Annotated[float, quantity(LENGTH, "0.02 mm", "2 mm"), Field(examples=['"0.2 mm"'])]
+    drill: Annotated[float, quantity(LENGTH, "0.05 mm", "3 mm"), Field(examples=['"0.3 mm"'])]
+    annular_ring: Annotated[float, quantity(LENGTH, "0.02 mm", "1 mm"), Field(examples=['"0.15 mm"'])]
+    copper_to_edge: Annotated[float, quantity(LENGTH, "0 mm", "5 mm"), Field(examples=['"0.3 mm"'])]
+    hole_to_hole: Annotated[float, quantity(LENGTH, "0.05 mm", "5 mm"), Field(examples=['"0.25 mm"'])]
+
+
+class _SpreadTable(Table):
+    etch: Annotated[float, quantity(LENGTH, "0 mm", "0.2 mm"), Field(examples=['"0.015 mm"'])]
+    permittivity: Annotated[float, quantity(SHARE, "0 %", "20 %"), Field(examples=['"3 %"'])]
+    height: Annotated[float, quantity(SHARE, "0 %", "25 %"), Field(examples=['"8 %"'])]
+
+
+class _ProcessTable(Table):
+    format: int = FORMAT
+    name: Annotated[str | None, PlainValidator(label)] = None
+    based_on: str | None = None
+    finish: Annotated[str, PlainValidator(label)] = Process.finish
+    stackup: _StackupTable
+    rules: _RulesTable
+    spread: _SpreadTable
+
+
+def built_in_processes() -> tuple[str, ...]:
+    return tuple(sorted(path.stem for path in _BUILT_IN.glob("*.toml")))
+
+
+def load_process(name_or_path: str, relative_to: Path) -> Process:
+    """A built-in process by name, or a process file by its path from the folder `relative_to`."""
+    path = _find(name_or_path, relative_to)
+    values = read_toml(path)
+    check_format(values, FORMAT, str(path))
+    table = validate(_ProcessTable, _with_base(values, path), str(path))
+    stackup, rules, spread = table.stackup, table.rules, table.spread
+    if 2 * spread.etch >= min(rules.width, rules.gap):
+        raise InputError(
+            f"{path}: spread.etch: {spread.etch:g} mm on each edge would remove the narrowest line or close the "
+            "narrowest gap; it must be under half of rules.width and rules.gap"
+        )
+    return Process(
+        name=table.name or one_line(path.stem)[:LONGEST_LABEL],
+        stackup=Stackup(
+            height_mm=stackup.height,
+            permittivity=stackup.permittivity,
+            loss_tangent=stackup.loss_tangent,
+            copper_mm=stackup.copper,
+            conductivity_s_per_m=stackup.conductivity,
+            material=stackup.material,
+        ),
+        rules=Rules(**{f"{rule}_mm": size for rule, size in rules}),
+        spread=Spread(etch_mm=spread.etch, permittivity=spread.permittivity, height=spread.height),
+        finish=table.finish,
+    )
+
+
+def _find(name_or_path: str, folder: Path) -> Path:
+    name = name_or_path.strip().lower()
+    if name in built_in_processes():
+        return _BUILT_IN / f"{name}.toml"
+    path = locate(name_or_path, folder)
+    if os.path.lexists(path) or name.endswith(".toml") or "/" in name:
+        return path
+    raise InputError(
+        f"{quoted(name_or_path)} is neither a built-in process nor a file; {suggestion(name, built_in_processes())}"
+    )
+
+
+def _with_base(values: dict[str, Any], path: Path) -> dict[str, Any]:
+    """The file's values laid over those of the built-in process that it is based on."""
+    if "based_on" not in values:
+        return values
+    try:
+        base = read_toml(_BUILT_IN / f"{choose(values['based_on'], built_in_processes())}.toml")
+    except ValueError as error:
+        raise InputError(f"{path}: based_on: {error}") from None
+    merged = base | values
+    for key, table in values.items():
+        if isinstance(table, dict) and isinstance(base.get(key), dict):
+            merged[key] = base[key] | table
+    return merged

@@ -1,0 +1,77 @@
+"""The one place where a user's file becomes text, however an editor or an instrument saved it."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from layoutgen.errors import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WIDE_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
+_INVISIBLE = "\ufeff\u200b"
+
+
+def read_text(path: Path, limit_mb: int) -> str:
+    """The file's text, with "\\n" line ends. A file over the limit is refused before it is read."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
+            raise InputError(f"{path}: this is {what}; give the path of a file")
+        if status.st_size > limit_mb * 1_000_000:
+            raise InputError(f"{path}: the file holds {status.st_size / 1e6:.1f} MB, over the limit of {limit_mb} MB")
+        data = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file; check the path") from None
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise InputError(f"{quoted(path)} is not a valid path") from None
+    return decode(data, str(path))
+
+
+def decode(data: bytes, source: str) -> str:
+    """Follow a byte-order mark; without one, try UTF-16 by its zero bytes, then UTF-8, then Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"{source}: the {encoding.upper()} text is damaged or cut off; save it again") from None
+        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Old instruments end a file with Ctrl-Z, or pad it with zeros.
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{source}: this is a binary file; save or export it as plain text")
+    for character in _WIDE_SPACES:
+        text = text.replace(character, " ")
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    if not text or text.isspace():
+        raise InputError(f"{source}: the file is empty")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    start = data[:512]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 16:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def one_line(text: str) -> str:
+    """The text with each line break or control character turned into a space."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and harmless enough to show in a message."""
+    text = str(value)
+    return f'"{one_line(text[:60])}{"..." if len(text) > 60 else ""}"'

@@ -12,7 +12,6 @@ from layoutgen.circuit.response import Response
 from layoutgen.errors import InputError
 from layoutgen.inputs import fitness
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.quantities import frequency_text
 from layoutgen.inputs.sweep import Sweep, check_size, ordered_sweep
 from layoutgen.inputs.text import one_line
 from layoutgen.inputs.touchstone import read_touchstone
@@ -20,10 +19,8 @@ from layoutgen.inputs.touchstone import read_touchstone
 if TYPE_CHECKING:
     from skrf import Network
 
-# As shares of frequency: how far beside a band the data is held to account, and the widest step in it.
+# How far beside a band the data is held to account, as a share of frequency.
 NEAR_BAND = 0.1
-WIDEST_STEP = 0.03
-FEWEST_POINTS = 5
 
 
 @dataclass(frozen=True)
@@ -49,6 +46,12 @@ def load_antennas(
             name = sweep.source
     except InputError as error:
         raise InputError(f"{spec_source}: antennas: {error}") from None
+    return antennas_from_sweep(sweep, name, bands, ports, symmetric, spec_source)
+
+
+def antennas_from_sweep(
+    sweep: Sweep, name: str, bands: Sequence[Band], ports: int, symmetric: bool, spec_source: str
+) -> Antennas:
     place = f"{spec_source}: antennas: {sweep.source}"
     if sweep.faults:
         raise InputError(f"{place}: {sweep.faults[0]}")
@@ -63,7 +66,10 @@ def load_antennas(
         raise InputError(f"{place}: {lost}; remove those rows, or measure again")
     warnings = [*sweep.warnings]
     for band in bands:
-        warnings += _check_sampling(response, band, place)
+        if sparse := fitness.too_sparse_text(response, band):
+            raise InputError(f"{place}: {sparse}")
+        if rough := fitness.rough_text(response, band):
+            warnings.append(rough)
     warnings += _check_physics(response, bands, place)
     reciprocal = Response(response.hertz, (response.s + response.s.swapaxes(1, 2)) / 2)
     name = one_line(name)
@@ -121,23 +127,6 @@ def _completed(sweep: Sweep, symmetric: bool, place: str) -> Sweep:
     grounds = "symmetric = true" if matches.any() else "reciprocity"
     filled = f"the unmeasured {names} came from the other direction, by {grounds}"
     return replace(sweep, s=s, warnings=(*sweep.warnings, filled))
-
-
-def _check_sampling(response: Response, band: Band, place: str) -> Iterator[str]:
-    hertz = response.hertz
-    step = np.diff(hertz)[(hertz[1:] > band.low_hz) & (hertz[:-1] < band.high_hz)].max(initial=0)
-    advised = frequency_text(float(f"{band.centre_hz / 250:.1g}"))
-    sparse = f"{place}: the data is too sparse for {band}"
-    if len(hertz) < FEWEST_POINTS:
-        raise InputError(f"{sparse}: it needs {FEWEST_POINTS} points or more; sweep in steps of about {advised}")
-    if step > WIDEST_STEP * band.centre_hz:
-        raise InputError(f"{sparse}: it has a step of {frequency_text(step)} there; sweep in steps of about {advised}")
-    roughness = fitness.roughness(response, band)
-    scatter = f"its points lie {roughness:.2g} off a smooth curve"
-    if roughness > fitness.CLEARLY_ROUGH:
-        raise InputError(f"{sparse}, or too noisy: {scatter}; use finer steps, or more averaging")
-    if roughness > fitness.SLIGHTLY_ROUGH:
-        yield f"the data is noisy or coarse in {band}: {scatter}, and the results are no more exact than that"
 
 
 def _check_physics(response: Response, bands: Sequence[Band], place: str) -> Iterator[str]:

@@ -16,6 +16,9 @@ SLIGHTLY_NON_RECIPROCAL = 0.01
 CLEARLY_NON_RECIPROCAL = 0.1
 SLIGHTLY_ROUGH = 0.004
 CLEARLY_ROUGH = 0.1
+# The widest step in a band, as a share of its frequency.
+WIDEST_STEP = 0.03
+FEWEST_POINTS = 5
 
 
 def entry_name(row: int, column: int) -> str:
@@ -83,6 +86,27 @@ def roughness(response: Response, band: Band) -> float:
         ]
         cubic += np.prod(lagrange, axis=0)[:, None, None] * s[points + one]
     return float(np.median(np.abs(s[points] - cubic), axis=0).max())
+
+
+def too_sparse_text(response: Response, band: Band) -> str | None:
+    """Why the data cannot be interpolated across the band, or None if it can."""
+    hertz = response.hertz
+    step = np.diff(hertz)[(hertz[1:] > band.low_hz) & (hertz[:-1] < band.high_hz)].max(initial=0)
+    advice = f"sweep in steps of about {frequency_text(float(f'{band.centre_hz / 250:.1g}'))}"
+    sparse = f"the data is too sparse for {band}"
+    if len(hertz) < FEWEST_POINTS:
+        return f"{sparse}: it needs {FEWEST_POINTS} points or more; {advice}"
+    if step > WIDEST_STEP * band.centre_hz:
+        return f"{sparse}: it has a step of {frequency_text(step)} there; {advice}"
+    if (scatter := roughness(response, band)) > CLEARLY_ROUGH:
+        return f"{sparse}, or too noisy: its points lie {scatter:.2g} off a smooth curve; use finer steps or averaging"
+    return None
+
+
+def rough_text(response: Response, band: Band) -> str | None:
+    if (scatter := roughness(response, band)) > SLIGHTLY_ROUGH:
+        return f"the data is noisy or coarse in {band}: its points lie {scatter:.2g} off a smooth curve in S"
+    return None
 
 
 def outside_text(band: Band, sweep: Sweep) -> str | None:

@@ -58,6 +58,9 @@ def _note_doubts(scan: Scan, ports: int) -> None:
         scan.faults.append(
             'there is no option line, so "# GHz S MA R 50" is only a guess; add the right one above the data'
         )
+    # scikit-rf leaves R bare when it writes the port impedances as comments.
+    if scan.bare_r and not (scan.port_impedances or scan.reference):
+        scan.faults.append('the option line has no resistance after R; write it like "# GHz S RI R 50"')
     if scan.mixed_mode:
         scan.faults.append(f"the data is mixed-mode ({scan.mixed_mode}); export single-ended S-parameters")
     if scan.version_2 and ports == 2 and "two-port data order" not in scan.keywords:
@@ -97,11 +100,11 @@ def _to_scattering(scan: Scan, matrices: Complexes, parameter: str, resistances:
     ports = len(resistances)
     if parameter in "hg" and ports != 2:
         raise InputError(f"{scan.source}: {parameter.upper()}-parameters need 2 ports, not {ports}; export S instead")
-    by_current, one = np.array(_DRIVEN_BY_CURRENT[parameter])[:, None], np.eye(ports, dtype=np.complex128)
+    by_current, one = np.array(_DRIVEN_BY_CURRENT[parameter])[:, None], np.eye(ports)
     volts, amps = np.where(by_current, matrices, one), np.where(by_current, one, matrices)
     # Version 1 stores Z/R and Y·R; version 2 stores ohms and siemens.
     root = np.sqrt(resistances)[:, None] if scan.version_2 else 1.0
-    return scattering(volts / root, amps * root)
+    return scattering(np.asarray(volts / root, np.complex128), np.asarray(amps * root, np.complex128))
 
 
 def _port_impedances(scan: Scan, lines: Integers, ports: int) -> Complexes:

@@ -6,7 +6,6 @@ import re
 import numpy as np
 
 from layoutgen.arrays import Floats, Integers
-from layoutgen.errors import InputError
 from layoutgen.inputs.sweep import check_size
 from layoutgen.inputs.touchstone_scan import Scan
 
@@ -106,6 +105,7 @@ def _check_last_number(scan: Scan, last_lines: Integers) -> None:
     words = [scan.text[line - 1].partition("!")[0].split()[-1] for line in last_lines[-30:]]
     *above, last = (len(word.replace(",", ".").partition(".")[2]) for word in words)
     if len(set(above)) == 1 and last < above[0]:
-        raise InputError(
-            f"{scan.source}: line {last_lines[-1]}: the file is cut off inside its last number; copy or export it again"
+        raise scan.error(
+            last_lines[-1],
+            "the file is cut off inside its last number; copy it again, or if it is whole, end it with a line break",
         )

@@ -43,6 +43,7 @@ class Scan:
     source: str
     text: list[str]
     options: Options | None = None
+    bare_r: bool = False
     keywords: dict[str, str] = field(default_factory=dict)
     reference: list[float] = field(default_factory=list)
     values: "array[float]" = field(default_factory=lambda: array("d"))
@@ -157,8 +158,7 @@ def _option_line(scan: Scan, content: str) -> None:
             )
         if found.setdefault(role, word) != word:
             raise ValueError(f"the option line gives both {found[role].upper()} and {word.upper()}; keep one")
-    if "r" in found and not resistances:
-        raise ValueError('the option line has no resistance after R; write it like "# GHz S RI R 50"')
+    scan.bare_r |= "r" in found and not resistances
     options = Options(
         _UNITS[found.get("unit", "ghz")], found.get("parameter", "s"), found.get("form", "ma"), tuple(resistances)
     )

@@ -1,0 +1,139 @@
+"""Show what a Touchstone file holds, whether or not it is fit to design with."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from layoutgen.circuit.response import Response
+from layoutgen.errors import InputError
+from layoutgen.inputs import fitness, survey
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.quantities import frequency_text, parse_band, span_text
+from layoutgen.inputs.survey import BandFigures, Reading
+from layoutgen.inputs.sweep import Sweep
+from layoutgen.inputs.text import one_line
+from layoutgen.inputs.touchstone import read_touchstone
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """A file's data at 50 ohm, and its figures. `reference` describes the impedances that the file itself used."""
+
+    name: str
+    response: Response
+    reference: str
+    best_match: tuple[Reading, ...]
+    strongest_coupling: Reading | None
+    in_band: BandFigures | None
+    warnings: tuple[str, ...]
+
+    def as_json(self) -> dict[str, Any]:
+        """Strict JSON: a value that is missing or not finite is None."""
+        hertz, figures = self.response.hertz, self.in_band
+        return {
+            "format": FORMAT,
+            "file": self.name,
+            "ports": self.response.ports,
+            "points": len(hertz),
+            "start_hz": float(hertz[0]),
+            "stop_hz": float(hertz[-1]),
+            "reference": self.reference,
+            "s_first": [[[_finite(z.real), _finite(z.imag)] for z in row] for row in self.response.s[0]],
+            "best_match": [_reading_json(reading, "return_loss_db") for reading in self.best_match],
+            "strongest_coupling": _reading_json(self.strongest_coupling, "isolation_db"),
+            "band": figures
+            and {
+                "band_hz": [figures.band.low_hz, figures.band.high_hz],
+                "return_loss_db": figures.return_loss and _finite(figures.return_loss.loss_db),
+                "isolation_db": figures.isolation and _finite(figures.isolation.loss_db),
+                "efficiency": None if figures.efficiency is None else _finite(figures.efficiency),
+            },
+            "warnings": list(self.warnings),
+        }
+
+    def as_text(self) -> str:
+        hertz = self.response.hertz
+        rows = [
+            ("Ports", str(self.response.ports)),
+            ("Frequencies", f"{span_text(hertz[0], hertz[-1])}, {len(hertz)} point{'s' * (len(hertz) > 1)}"),
+            ("Reference", self.reference + ("" if self.reference == "50 ohm" else "; figures are at 50 ohm")),
+            *(("Best match", _reading_text(reading, "return loss")) for reading in self.best_match),
+        ]
+        if self.strongest_coupling:
+            rows.append(("Strongest coupling", _reading_text(self.strongest_coupling, "isolation")))
+        lines = [self.name, *_table(rows)]
+        if figures := self.in_band:
+            worst = (("Worst return loss", figures.return_loss), ("Worst isolation", figures.isolation))
+            rows = [(title, _reading_text(reading)) for title, reading in worst if reading]
+            if figures.efficiency is not None:
+                rows.append(("Mean efficiency", f"{100 * figures.efficiency:.1f} % of the power is accepted"))
+            lines += [f"In {figures.band}", *_table(rows)]
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+
+def inspect(path: Path | str, *, band: str | None = None, plot: Path | str | None = None) -> Inspection:
+    """Read a Touchstone file. `band` adds the figures in that band; `plot` names a PNG, SVG or PDF file to draw."""
+    path = Path(path)
+    sweep = read_touchstone(path)
+    wanted = None if band is None else band_inside(band, sweep)
+    response, measured = sweep.response(), ~fitness.unmeasured(sweep)
+    finite = survey.finite_part(response)
+    warnings, figures = survey.doubts(sweep, response), None
+    if wanted and len(finite.hertz) and finite.hertz[0] <= wanted.low_hz and wanted.high_hz <= finite.hertz[-1]:
+        figures = survey.band_figures(finite, measured, wanted)
+        if sampling := fitness.too_sparse_text(finite, wanted) or fitness.rough_text(finite, wanted):
+            warnings += (sampling,)
+    inspection = Inspection(
+        name=one_line(path.name),
+        response=response,
+        reference=_reference_text(sweep),
+        best_match=survey.best_matches(finite, measured),
+        strongest_coupling=survey.strongest(finite, measured & ~np.eye(sweep.ports, dtype=np.bool_)),
+        in_band=figures,
+        warnings=warnings,
+    )
+    if plot is not None:
+        from layoutgen.report.inspection import save_plot
+
+        save_plot(Path(plot), inspection.name, finite, measured, wanted)
+    return inspection
+
+
+def band_inside(text: str, sweep: Sweep) -> Band:
+    """A band given as an argument, which the data must cover."""
+    try:
+        band = parse_band(text)
+    except ValueError as error:
+        raise InputError(f"band: {error}") from None
+    if outside := fitness.outside_text(band, sweep):
+        raise InputError(f"band: {outside}")
+    return Band(max(band.low_hz, float(sweep.hertz[0])), min(band.high_hz, float(sweep.hertz[-1])))
+
+
+def _reference_text(sweep: Sweep) -> str:
+    first = sweep.reference_ohm[0]
+    if np.any(sweep.reference_ohm != first.real):
+        return "each port's own impedance at each frequency"
+    ohms = first.real[:1] if np.all(first == first[0]) else first.real
+    return f"{', '.join(f'{ohm:g}' for ohm in ohms)} ohm"
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
+
+
+def _reading_json(reading: Reading | None, key: str) -> dict[str, Any] | None:
+    return {"entry": reading.entry, "frequency_hz": reading.hertz, key: reading.loss_db} if reading else None
+
+
+def _reading_text(reading: Reading, figure: str = "") -> str:
+    return f"{reading.loss_db:.1f} dB {figure}".rstrip() + f" ({reading.entry} at {frequency_text(reading.hertz)})"
+
+
+def _table(rows: list[tuple[str, str]]) -> list[str]:
+    return [f"  {title:<20}{value}" for title, value in rows]

@@ -1,0 +1,76 @@
+import re
+import shutil
+
+import numpy as np
+import pytest
+
+from layoutgen.circuit.response import Response
+from layoutgen.commands.new import new
+from layoutgen.errors import InputError
+from layoutgen.export.touchstone import touchstone_text
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.spec import load_spec
+
+
+def resonant_pair(folder, centre_hz, columns=(1, 1)):
+    hertz = np.linspace(0.8e9, 1e9, 101)
+    detuning = 5j * (hertz / centre_hz - 1)
+    s = (detuning[:, None, None] * np.eye(2) + 0.3 * (1 - np.eye(2))) / (1 + detuning[:, None, None]) * 0.7
+    path = folder / "pair.s2p"
+    path.write_text(touchstone_text(Response(hertz, s * columns), []))
+    return path
+
+
+@pytest.mark.parametrize(("centre", "edges"), [(868, (855, 881)), (700, (800, 824)), (1100, (970, 1000))])
+def test_the_band_is_guessed_inside_the_data(tmp_path, monkeypatch, centre, edges):
+    monkeypatch.chdir(tmp_path)
+    path = new(resonant_pair(tmp_path, centre * 1e6))
+    assert path.resolve() == tmp_path / "pair.toml"
+    assert load_spec(path).bands == (Band(edges[0] * 1e6, edges[1] * 1e6),)
+
+
+@pytest.mark.parametrize("name", ["a.s2p", "~a.s2p", "a 'b' #[c] $d %s = 天线😀.s2p"])
+def test_paths_lead_from_the_spec(cases, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(cases / "monopole-pair.s2p", name)
+    (tmp_path / "fab.toml").write_text('based_on = "fr4-1.6mm"')
+    for out in "here.toml", "specs/deep/a.toml":
+        spec = load_spec(new(name, out, band="2,4-2,4835 GHz", process="fab.toml"))
+        assert spec.antennas.resolve() == tmp_path / name
+        assert (spec.bands, spec.process.stackup.height_mm) == ((Band(2.4e9, 2.4835e9),), 1.6)
+
+
+def test_every_commented_key_works(cases, tmp_path):
+    path = new(cases / "monopole-pair.s2p", tmp_path, band="2.4-2.4835 GHz")
+    assert "8.0 dB of isolation" in path.read_text()
+    path.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", path.read_text()))
+    spec = load_spec(path)
+    assert (spec.antenna_pitch_mm, spec.connectors, spec.symmetric, spec.topology) == (25, "sma", True, "all-pole")
+    assert len(spec.goals) == 3
+
+
+def test_symmetry_is_asked_for_and_never_assumed(tmp_path):
+    path = new(resonant_pair(tmp_path, 868e6, columns=(1, 0)), tmp_path)
+    assert "To mend before building" in path.read_text()
+    assert not load_spec(path).symmetric
+
+
+def test_nothing_is_overwritten(cases, tmp_path):
+    (tmp_path / "a.toml").write_text("mine")
+    with pytest.raises(InputError, match="exists"):
+        new(cases / "monopole-pair.s2p", tmp_path / "a.toml")
+    assert (tmp_path / "a.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "message"),
+    [
+        ("monopole-triangle.s3p", {}, "3-port"),
+        ("monopole-pair.s2p", {"band": "5-6 GHz"}, "lies outside"),
+        ("monopole-pair.s2p", {"process": "fr4-16mm"}, "did you mean"),
+    ],
+)
+def test_bad_input_writes_nothing(cases, tmp_path, name, arguments, message):
+    with pytest.raises(InputError, match=message):
+        new(cases / name, tmp_path / "sub" / "a.toml", **arguments)
+    assert not list(tmp_path.iterdir())

@@ -1,0 +1,34 @@
+import re
+from pathlib import Path
+
+import numpy as np
+
+from layoutgen.circuit.response import Response
+from layoutgen.export.touchstone import touchstone_text
+from layoutgen.inputs.process import load_process
+from layoutgen.inputs.spec import load_spec
+from layoutgen.inputs.touchstone import read_touchstone
+
+
+def example(page):
+    text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
+    return re.search(r"```\w+\n(.*?)```", text, re.DOTALL)[1]
+
+
+def test_the_spec_example(tmp_path):
+    (tmp_path / "a.toml").write_text(example("spec.md"))
+    assert [goal.wanted for goal in load_spec(tmp_path / "a.toml").goals] == [20, 10, 0.85]
+
+
+def test_the_process_example(tmp_path):
+    (tmp_path / "a.toml").write_text(example("process.md"))
+    assert load_process("a.toml", tmp_path).rules.gap_mm == 0.1524
+
+
+def test_joining_two_one_path_measurements(cases, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    true = read_touchstone(cases / "unequal-pair.s2p")
+    for name, s in ("forward.s2p", true.s), ("reverse.s2p", true.s[:, ::-1, ::-1]):
+        Path(name).write_text(touchstone_text(Response(true.hertz, s * [1, 0]), []))
+    exec(example("touchstone.md"), {})
+    np.testing.assert_allclose(read_touchstone(Path("pair.s2p")).s, true.s, atol=1e-9)

@@ -1,0 +1,56 @@
+"""A board as its fabrication files draw it, which may be less, or more, than a `Layout` holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import shapely
+from shapely import Geometry, LineString, Point, Polygon
+
+from layoutgen.geometry.layout import Layout
+
+TOP = "top copper"
+BOTTOM = "bottom copper"
+OUTLINE = "outline"
+HOLES = "holes"
+
+
+@dataclass(frozen=True)
+class Hole:
+    """A drilled hole, or a slot if its path is a line. `plated` is None where the file does not say."""
+
+    path: Point | LineString
+    drill_mm: float
+    plated: bool | None = True
+
+
+@dataclass(frozen=True)
+class Artwork:
+    """Each copper layer's separate pieces, by the layer's name. None stands for a layer that was not given.
+
+    `sources` pairs each layer's name with the file or the GDS layer that it was read from.
+    """
+
+    copper: Mapping[str, tuple[Polygon, ...]]
+    outline: Geometry | None = None
+    holes: tuple[Hole, ...] | None = None
+    sources: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+
+
+def artwork_of(layout: Layout) -> Artwork:
+    """What the fab would see: pieces that overlap are one piece there."""
+    return Artwork(
+        copper={TOP: pieces(shapely.union_all(filled(layout.copper))), BOTTOM: pieces(filled(layout.ground))},
+        outline=filled(layout.outline),
+        holes=tuple(Hole(Point(via.x_mm, via.y_mm), via.drill_mm) for via in layout.vias),
+    )
+
+
+def filled(shapes: Geometry) -> Geometry:
+    """Valid areas from contours that touch or cross themselves, as a keyhole does."""
+    return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
+
+
+def pieces(shape: Geometry) -> tuple[Polygon, ...]:
+    """The separate areas of a shape, from left to right."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return tuple(sorted((part for part in parts if part.area > 0), key=lambda part: part.bounds))

@@ -1,0 +1,128 @@
+"""A build's folder: what its report.json promises, and what its Gerber and drill files draw."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from layoutgen.artwork.board import BOTTOM, HOLES, OUTLINE, TOP, Artwork, pieces
+from layoutgen.artwork.excellon import read_holes
+from layoutgen.artwork.gerber import read_copper, read_outline
+from layoutgen.artwork.layers import LARGEST_MB
+from layoutgen.errors import InputError
+from layoutgen.geometry.layout import Facing, Layout, Net, Port, Stackup, Via
+from layoutgen.geometry.process import Rules
+from layoutgen.inputs.text import one_line, quoted, read_text
+
+REPORT = "report.json"
+_KEYS = {TOP: "top_copper", BOTTOM: "bottom_copper", OUTLINE: "outline", HOLES: "drill"}
+_Size = Annotated[float, Field(gt=0, lt=100)]
+
+
+class _Entry(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
+
+
+class _Port(_Entry):
+    name: str = ""
+    role: str
+    x_mm: float
+    y_mm: float
+    facing: Facing
+    width_mm: _Size
+
+
+class _Rules(_Entry):
+    width_mm: _Size
+    gap_mm: _Size
+    drill_mm: _Size
+    annular_ring_mm: _Size
+    copper_to_edge_mm: Annotated[float, Field(ge=0, lt=100)]
+    hole_to_hole_mm: _Size
+
+
+class _Process(_Entry):
+    name: str
+    rules: _Rules
+
+
+class _Report(_Entry):
+    format: Literal[1]
+    ports: list[_Port]
+    stackup: Stackup
+    files: dict[str, object]
+    nets: tuple[Net, ...] = ()
+    process: _Process | None = None
+
+
+@dataclass(frozen=True)
+class Report:
+    """What a report.json says of the board. `files` holds paths from the folder."""
+
+    ports: tuple[Port, ...]
+    nets: tuple[Net, ...]
+    stackup: Stackup
+    process: tuple[str, Rules] | None
+    files: dict[str, str]
+
+
+def read_build(folder: Path) -> Layout:
+    """The board that a folder's files draw. Ports with no name are numbered by role: radio1, antenna1."""
+    report = read_report(folder)
+    artwork = read_artwork(folder, report)
+    ground, outline = artwork.copper[BOTTOM], pieces(artwork.outline)
+    for layer, parts in ((BOTTOM, ground), (OUTLINE, outline)):
+        if len(parts) != 1:
+            path = folder / report.files[_KEYS[layer]]
+            raise InputError(f"{path}: the {layer} is in {len(parts)} pieces, and a microstrip board has one")
+    plated = [hole for hole in artwork.holes or () if hole.plated]
+    if any(hole.path.length for hole in plated):
+        raise InputError(f"{folder / report.files['drill']}: it has a plated slot; draw vias as round holes")
+    vias = tuple(Via(hole.path.x, hole.path.y, hole.drill_mm) for hole in plated)
+    return Layout(artwork.copper[TOP], ground[0], outline[0], vias, report.ports, report.stackup, report.nets)
+
+
+def read_report(folder: Path) -> Report:
+    path = folder / REPORT
+    try:
+        report = _Report.model_validate(json.loads(read_text(path, LARGEST_MB)))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}: line {error.lineno}: the JSON is damaged ({error.msg}); build again") from None
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"])) or "the top level"
+        cause = "it should be a JSON object" if first["type"] == "model_type" else first["msg"].lower()
+        raise InputError(f"{path}: {place}: {cause}; this is no microstrip build's report, so build again") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: the JSON is nested too deeply or holds too long a number; build again") from None
+
+    ports: list[Port] = []
+    for port in report.ports:
+        name = one_line(port.name or f"{port.role}{1 + sum(other.role == port.role for other in ports)}")
+        ports.append(Port(name, **port.model_dump(exclude={"name"})))
+    if unknown := {name for net in report.nets for name in net.ports} - {port.name for port in ports}:
+        raise InputError(f"{path}: nets: {quoted(min(unknown))} is not among the ports; build again")
+    stated = report.process
+    process = (one_line(stated.name), Rules(**stated.rules.model_dump())) if stated else None
+    files = {key: name for key, name in report.files.items() if isinstance(name, str)}
+    return Report(tuple(ports), report.nets, report.stackup, process, files)
+
+
+def read_artwork(folder: Path, report: Report) -> Artwork:
+    """The Gerber and drill files that the report names. A board with no vias may name no drill file."""
+
+    def load(layer: str) -> tuple[str, str]:
+        if _KEYS[layer] not in report.files:
+            raise InputError(f"{folder / REPORT}: files: {_KEYS[layer]} is missing; build again")
+        path = folder / report.files[_KEYS[layer]]
+        return read_text(path, LARGEST_MB), str(path)
+
+    copper = {layer: pieces(read_copper(*load(layer))) for layer in (TOP, BOTTOM)}
+    outline = read_outline(*load(OUTLINE))
+    if outline is None:
+        raise InputError(f"{folder / report.files['outline']}: it draws no outline; build again")
+    holes = read_holes(*load(HOLES), plated=True) if "drill" in report.files else ()
+    sources = tuple((layer, report.files[key]) for layer, key in _KEYS.items() if key in report.files)
+    return Artwork(copper, outline, holes, sources)

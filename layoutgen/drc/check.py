@@ -1,0 +1,41 @@
+"""The design rule check. It returns findings and raises nothing."""
+
+from collections.abc import Sequence
+
+from layoutgen.artwork.board import BOTTOM, TOP, Artwork, artwork_of
+from layoutgen.drc.connectivity import check_ground, check_nets, check_ports
+from layoutgen.drc.edges import edges_of
+from layoutgen.drc.etching import check_etching
+from layoutgen.drc.finding import Finding
+from layoutgen.drc.holes import check_drills, check_hole_spacing, check_rings
+from layoutgen.drc.margin import check_margin
+from layoutgen.geometry.layout import Layout, Net, Port
+from layoutgen.geometry.process import Rules
+
+
+def check(layout: Layout, rules: Rules) -> tuple[Finding, ...]:
+    """Every rule that the layout breaks. A layout with no nets is not checked for opens and shorts."""
+    return check_artwork(artwork_of(layout), rules, layout.ports, layout.nets)
+
+
+def check_artwork(
+    artwork: Artwork, rules: Rules, ports: Sequence[Port] = (), nets: Sequence[Net] = ()
+) -> tuple[Finding, ...]:
+    """Every rule that the given layers allow to be checked. With ports, the board is taken to be microstrip."""
+    findings: list[Finding] = []
+    edges = {layer: edges_of(copper) for layer, copper in artwork.copper.items()}
+    for layer, copper in artwork.copper.items():
+        findings += check_etching(layer, copper, edges[layer], rules)
+        if artwork.outline is not None:
+            findings += check_margin(layer, copper, artwork.outline, rules)
+    if artwork.holes:
+        findings += check_drills(artwork.holes, rules)
+        findings += check_hole_spacing(artwork.holes, rules)
+        findings += check_rings(artwork.holes, artwork.copper, edges, rules)
+    top = artwork.copper.get(TOP, ())
+    findings += check_ports(top, ports)
+    if ports and BOTTOM in artwork.copper:
+        findings += check_ground(top, artwork.copper[BOTTOM])
+    if nets:
+        findings += check_nets(top, artwork.holes or (), ports, nets)
+    return tuple(sorted(findings, key=lambda finding: (finding.code, finding.x_mm, finding.y_mm, finding.message)))

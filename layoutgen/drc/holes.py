@@ -1,0 +1,81 @@
+"""Drill size, hole to hole, and annular ring."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import shapely
+from shapely import Polygon, STRtree
+
+from layoutgen.artwork.board import BOTTOM, TOP, Hole
+from layoutgen.drc.edges import Edges
+from layoutgen.drc.finding import EXACT_MM, ROUNDED_MM, Finding, found
+from layoutgen.drc.groups import grouped
+from layoutgen.geometry.process import Rules
+
+
+def check_drills(holes: Sequence[Hole], rules: Rules) -> Iterator[Finding]:
+    for hole in holes:
+        if hole.drill_mm < rules.drill_mm - EXACT_MM:
+            message = f"a hole is {hole.drill_mm:.3f} mm across; the least drill is {rules.drill_mm:g} mm"
+            yield found("drill", message, *hole.path.centroid.coords[0])
+
+
+def check_hole_spacing(holes: Sequence[Hole], rules: Rules) -> Iterator[Finding]:
+    """From wall to wall. A row of holes at too fine a pitch is one finding."""
+    paths = np.array([hole.path for hole in holes], dtype=object)
+    drills = np.array([hole.drill_mm for hole in holes])
+    # The larger hole of a pair always finds the smaller within this distance.
+    one, other = STRtree(paths).query(paths, "dwithin", drills + rules.hole_to_hole_mm)
+    walls = shapely.distance(paths[one], paths[other]) - (drills[one] + drills[other]) / 2
+    close = np.flatnonzero((one != other) & (walls < rules.hole_to_hole_mm - ROUNDED_MM)).tolist()
+    for group in grouped(close, ((one[pair], other[pair]) for pair in close)):
+        pair = min(group, key=lambda pair: walls[pair])
+        count = len({*one[group], *other[group]})
+        fault = f"are {walls[pair]:.3f} mm apart" if walls[pair] > 0 else "overlap"
+        message = f"{count} holes {fault}; the least from hole to hole is {rules.hole_to_hole_mm:g} mm"
+        between = shapely.get_coordinates(shapely.shortest_line(paths[one[pair]], paths[other[pair]])).mean(axis=0)
+        yield found("hole-to-hole", message, *between)
+
+
+def check_rings(
+    holes: Sequence[Hole], copper: Mapping[str, Sequence[Polygon]], edges: Mapping[str, Edges], rules: Rules
+) -> Iterator[Finding]:
+    """A plated hole needs a pad on both outer layers. One of unknown plating counts as plated if it has any pad."""
+    holes = [hole for hole in holes if hole.plated is not False]
+    rings = {layer: _rings(holes, copper[layer], edges[layer]) for layer in copper}
+    for index, hole in enumerate(holes):
+        pads = {layer: ring for layer in rings if (ring := rings[layer][index]) is not None}
+        bare = [layer for layer in (TOP, BOTTOM) if layer in copper and layer not in pads]
+        if not pads and not hole.plated:
+            continue
+        if bare:
+            fault = f"a plated hole has no pad in the {' or the '.join(bare)}"
+        elif pads and min(pads.values()) < rules.annular_ring_mm - ROUNDED_MM:
+            ring, layer = min((ring, layer) for layer, ring in pads.items())
+            fault = f"a hole has a ring of {ring:.3f} mm in" if ring > 0 else "a hole breaks out of"
+            fault += f" the {layer}"
+        else:
+            continue
+        message = f"{fault}; the least annular ring is {rules.annular_ring_mm:g} mm"
+        yield found("annular-ring", message, *hole.path.centroid.coords[0])
+
+
+def _rings(holes: Sequence[Hole], copper: Sequence[Polygon], edges: Edges) -> list[float | None]:
+    """The copper left round each hole at its thinnest, or None where the hole meets none."""
+    if not copper:
+        return [None] * len(holes)
+    whole = shapely.MultiPolygon(copper)
+    shapely.prepare(whole)
+    rings: list[float | None] = []
+    for hole in holes:
+        radius = hole.drill_mm / 2
+        nearest, distance = edges.tree.query_nearest(hole.path, return_distance=True, all_matches=False)
+        if whole.intersects(hole.path):
+            rings.append(distance[0] - radius)
+        elif distance[0] > radius + ROUNDED_MM:
+            rings.append(None)
+        else:
+            # Some programs leave the hole, or a centre mark, clear in the pad.
+            pad = copper[edges.piece[nearest[0]]].union(hole.path.buffer(radius + ROUNDED_MM, quad_segs=32))
+            rings.append(pad.boundary.distance(hole.path) - radius)
+    return rings

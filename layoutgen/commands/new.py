@@ -93,7 +93,7 @@ def _path_value(path: Path, folder: Path) -> str:
         text = Path(os.path.relpath(target, folder.resolve())).as_posix()
     except ValueError:  # On Windows, no relative path leads to another drive.
         text = target.as_posix()
-    if not text.isprintable() or text != text.strip():
+    if text != one_line(text).strip():
         raise InputError(f"{quoted(path)}: a spec cannot hold this path's unprintable characters; rename the file")
     # JSON's escapes are a subset of TOML's. A leading ~ would be read as a home folder.
     return json.dumps(f"./{text}" if text.startswith("~") else text, ensure_ascii=False)

@@ -25,7 +25,7 @@ Model = TypeVar("Model", bound=Table)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = read_text(path, LIMIT_MB)
+    text = read_text(path, LIMIT_MB, comment_mark="#")
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -36,7 +36,9 @@ def check_format(values: Mapping[str, object], newest: int, source: str) -> None
     """Checked before all else, since a newer format may have keys that this version does not know."""
     number = values.get("format", newest)
     if type(number) is not int or number < 1:
-        raise InputError(f"{source}: format: {quoted(number)} is not a format number; write format = {newest}")
+        raise InputError(
+            f"{source}: format: {quoted(number)} is not a format number; write format = {newest}, unquoted"
+        )
     if number > newest:
         raise InputError(
             f"{source}: format: format {number} is newer than this version reads (up to {newest}); upgrade layoutgen"

@@ -7,7 +7,7 @@ from pydantic import PlainValidator
 
 from layoutgen.inputs.document import suggestion
 from layoutgen.inputs.quantities import Dimension, parse_number
-from layoutgen.inputs.text import quoted
+from layoutgen.inputs.text import one_line, quoted
 
 LONGEST_LABEL = 100
 
@@ -41,7 +41,7 @@ def label(value: object) -> str:
     """Free text that ends up in reports and fabrication files."""
     if not isinstance(value, str) or not value.strip():
         raise ValueError("this must be some text in quotes")
-    if len(value) > LONGEST_LABEL or not value.isprintable():
+    if len(value) > LONGEST_LABEL or one_line(value) != value:
         raise ValueError(f"this must be one line of at most {LONGEST_LABEL} printable characters")
     return value.strip()
 

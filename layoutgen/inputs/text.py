@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text, however an editor or an instrument saved it."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 
@@ -15,9 +16,12 @@ _MARKS = (
 )
 _WIDE_SPACES = "\u00a0\u2007\u2009\u202f\u3000"
 _INVISIBLE = "\ufeff\u200b"
+# Western text has few accented letters in a row; other code pages, and damaged UTF-8, turn into runs of them.
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{3}|[ÂÃ][^\x00-\x7f]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
-def read_text(path: Path, limit_mb: int) -> str:
+def read_text(path: Path, limit_mb: int, comment_mark: str) -> str:
     """The file's text, with "\\n" line ends. A file over the limit is refused before it is read."""
     try:
         status = path.stat()
@@ -33,29 +37,44 @@ def read_text(path: Path, limit_mb: int) -> str:
         raise InputError(f"{path}: the file cannot be read: {error.strerror}") from None
     except ValueError:
         raise InputError(f"{quoted(path)} is not a valid path") from None
-    return decode(data, str(path))
+    return decode(data, str(path), comment_mark)
 
 
-def decode(data: bytes, source: str) -> str:
-    """Follow a byte-order mark; without one, try UTF-16 by its zero bytes, then UTF-8, then Windows-1252."""
+def decode(data: bytes, source: str, comment_mark: str = "!") -> str:
+    """Follow a byte-order mark; without one, try UTF-16 by its zero bytes, then UTF-8, then Windows-1252.
+
+    The last is a guess, and is refused where it garbles anything but a comment.
+    """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
+    guessed = False
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{source}: the {encoding.upper()} text is damaged or cut off; save it again") from None
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        guessed = True
     # Old instruments end a file with Ctrl-Z, or pad it with zeros.
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(f"{source}: this is a binary file; save or export it as plain text")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if guessed:
+        _refuse_garbled(text, source, comment_mark)
     for character in _WIDE_SPACES:
         text = text.replace(character, " ")
     for character in _INVISIBLE:
         text = text.replace(character, "")
     if not text or text.isspace():
         raise InputError(f"{source}: the file is empty")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _refuse_garbled(text: str, source: str, comment_mark: str) -> None:
+    content = re.sub(f"{re.escape(comment_mark)}.*", "", text)
+    if garbled := _GARBLED.search(content):
+        line = content.count("\n", 0, garbled.start()) + 1
+        raise InputError(f"{source}: line {line}: the text is in an unknown encoding; save the file as UTF-8")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -68,7 +87,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def one_line(text: str) -> str:
     """The text with each line break or control character turned into a space."""
-    return "".join(character if character.isprintable() else " " for character in text)
+    return _CONTROLS.sub(" ", text)
 
 
 def quoted(value: object) -> str:

@@ -23,7 +23,7 @@ _DRIVEN_BY_CURRENT = {"z": [True], "y": [False], "h": [True, False], "g": [False
 
 def read_touchstone(path: Path) -> Sweep:
     """Read any file whose numbers can be told apart. Whether they are fit to design with is left to the caller."""
-    return parse_touchstone(read_text(path, LIMIT_MB), str(path), path.suffix)
+    return parse_touchstone(read_text(path, LIMIT_MB, comment_mark="!"), str(path), path.suffix)
 
 
 def parse_touchstone(text: str, source: str, suffix: str) -> Sweep:

@@ -53,6 +53,19 @@ def test_any_editor_gives_the_same_spec(tmp_path, encoding, ending):
     assert load_spec(written(tmp_path, SPEC.replace("\n", ending), encoding)) == plain
 
 
+@pytest.mark.parametrize(("name", "encoding"), [("Антенна", "cp1251"), ("天线", "gbk"), ("表アンテナ", "cp932")])
+def test_another_code_page_is_refused_in_a_value_but_not_in_a_comment(tmp_path, name, encoding, cases):
+    plain = (cases / "monopole-pair.toml").read_text()
+    assert load_spec(written(tmp_path, f"# {name}\n{plain}", encoding)).name == "pair"
+    with pytest.raises(InputError, match=r"line 2: .*save the file as UTF-8"):
+        load_spec(written(tmp_path, f'\nname = "{name}"\n{plain}', encoding))
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Größe", "cp1252"), ("آنتن\u200cها", "utf-8")])
+def test_a_name_keeps_its_letters(tmp_path, name, encoding):
+    assert load_spec(written(tmp_path, f'name = "{name}"\n{SPEC}', encoding)).name == name
+
+
 def test_a_windows_path_is_followed(tmp_path):
     spec = load_spec(written(tmp_path, SPEC.replace('"pair.s2p"', r"'data\pair.s2p'")))
     assert spec.antennas == tmp_path / "data" / "pair.s2p"

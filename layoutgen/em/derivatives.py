@@ -1,0 +1,110 @@
+"""Derivatives of S with respect to the board's shape and material, from the solved fields and no further solve.
+
+A is symmetric, so dS = −2·(jkη/50)·xᵀ·dA·x. Moving the mesh by v changes each triangle's integrals by terms that
+are linear in ∇v: scalars scale with the area, and H(curl) fields transform covariantly.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from layoutgen.arrays import Complexes, Floats, Integers
+from layoutgen.em.model import HEXAGON_RADIUS, Model, outline_of
+from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.em.sweep import Reduced, port_factor, wavenumber
+from layoutgen.em.triangulation import Triangulation, rings_of, sides
+
+
+def sensitivity(reduced: Reduced, hertz: Floats) -> Sensitivity:
+    model = reduced.model
+    rings = rings_of(outline_of(model.layout))
+    start, end = np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
+    following = np.concatenate([np.roll(part, -1) for part in np.split(np.arange(len(start)), _starts(rings))])
+    normals = (end - start)[:, ::-1] * [1, -1] / np.linalg.norm(end - start, axis=1, keepdims=True)
+    strains = _strains(model.plane.grid, _motions(model, start, following, normals))
+    shape, permittivity, height = [], [], []
+    for frequency, x in zip(hertz, reduced.fields(hertz), strict=True):
+        field = (reduced.basis @ np.ascontiguousarray(x).view(float)).reshape(*model.free.shape, -1)
+        by_triangle, by_permittivity, by_height = _integrals(model, field, float(wavenumber(frequency)))
+        scale = -2 * port_factor(frequency)
+        shape.append(scale * np.tensordot(strains, by_triangle, axes=2))
+        permittivity.append(scale * by_permittivity)
+        height.append(scale * by_height)
+    vias = np.array([(via.x_mm, via.y_mm) for via in model.layout.vias]).reshape(-1, 2)
+    return Sensitivity(
+        hertz, (start + end) / 2, vias, np.stack(shape, axis=1), np.array(permittivity), np.array(height)
+    )
+
+
+def _starts(rings: list[Floats]) -> list[int]:
+    return list(np.cumsum([len(ring) for ring in rings])[:-1])
+
+
+def _integrals(model: Model, field: Floats, k: float) -> tuple[Complexes, Complexes, Complexes]:
+    """xᵀ·dA·x for each triangle's three strains, and for relative changes of permittivity and of every height."""
+    plane, below, above = model.plane, model.vertical.substrate, model.vertical.air
+    ports, flat = field.shape[2] // 2, field.reshape(len(field), -1)
+    x, y, curl, value, slope_x, slope_y = (
+        (part @ flat).view(complex).reshape(-1, plane.per_triangle, model.vertical.size, ports)
+        for part in (plane.x, plane.y, plane.curl, plane.value, plane.slope_x, plane.slope_y)
+    )
+
+    def pair(a: Complexes, height: Floats | Complexes, b: Complexes) -> Complexes:
+        return a.reshape(len(a), -1, ports).transpose(0, 2, 1) @ (height @ b).reshape(len(b), -1, ports)
+
+    def tensor(u: Complexes, v: Complexes, height: Floats | Complexes) -> Complexes:
+        """The trace, and the factors of the two shears."""
+        uu, vv, uv = pair(u, height, u), pair(v, height, v), pair(u, height, v)
+        return np.stack([uu + vv, vv - uu, -uv - uv.transpose(0, 2, 1)])
+
+    loaded = -(k**2) * model.permittivity
+    magnetic = tensor(x - slope_x, y - slope_y, below.stiffness + above.stiffness)
+    flat_below, flat_above = tensor(x, y, loaded * below.mass), tensor(x, y, -(k**2) * above.mass)
+    upright_below, upright_above = (
+        pair(value, loaded * below.stiffness, value),
+        pair(value, -(k**2) * above.stiffness, value),
+    )
+    swirl = pair(curl, below.mass + above.mass, curl)
+    electric, upright = flat_below + flat_above, upright_below + upright_above
+    by_triangle = np.concatenate([[upright - swirl], (magnetic + electric)[1:]])
+    by_height = (swirl + electric[0] - magnetic[0] - upright).sum(axis=0)
+    return by_triangle, (flat_below[0] + upright_below).sum(axis=0), by_height
+
+
+def _motions(model: Model, corners: Floats, following: Integers, normals: Floats) -> Floats:
+    """How each node moves, shaped (node, axis, handle), as one edge moves outward or one via along x or y."""
+    grid, vias, count = model.plane.grid, model.layout.vias, len(corners)
+    previous = np.argsort(following)
+    corner_motion = np.zeros((count, 2, count + 2 * len(vias)))
+    meeting = np.linalg.pinv(np.stack([normals[previous], normals], axis=1), rcond=1e-2)
+    corner_motion[np.arange(count), :, previous] = meeting[:, :, 0]
+    corner_motion[np.arange(count), :, np.arange(count)] = meeting[:, :, 1]
+
+    along, offset = corners[following] - corners, grid.points[grid.edge_nodes, None] - corners
+    share = np.clip(np.sum(offset * along, axis=2) / np.sum(along**2, axis=1), 0, 1)
+    edge = np.argmin(np.linalg.norm(offset - share[:, :, None] * along, axis=2), axis=1)
+    t = share[np.arange(len(edge)), edge][:, None, None]
+    motion = np.zeros((len(grid.points), *corner_motion.shape[1:]))
+    motion[grid.edge_nodes] = (1 - t) * corner_motion[edge] + t * corner_motion[following[edge]]
+    known = np.isin(np.arange(len(grid.points)), np.concatenate([grid.edge_nodes, grid.rim.ravel()]))
+    for k, via in enumerate(vias):
+        post = np.hypot(*(grid.points - [via.x_mm, via.y_mm]).T) < via.drill_mm / 2 / HEXAGON_RADIUS + 1e-6
+        motion[post, :, count + 2 * k : count + 2 * k + 2] = np.eye(2)
+        known |= post
+
+    # The other nodes follow on springs, the short ones stiff, so that each band moves with its edge.
+    a, b = sides(grid.triangles).T
+    stiffness = 1 / np.sum((grid.points[a] - grid.points[b]) ** 2, axis=1)
+    springs = sparse.csr_array((stiffness, (a, b)), shape=(len(known),) * 2)
+    laplacian = sparse.csr_array(sparse.csgraph.laplacian(springs + springs.T))[~known]
+    pull = laplacian[:, known] @ motion[known].reshape(known.sum(), -1)
+    motion[~known] = splu(laplacian[:, ~known].tocsc()).solve(-pull).reshape(-1, *motion.shape[1:])
+    return motion
+
+
+def _strains(grid: Triangulation, motion: Floats) -> Floats:
+    """The divergence and the two shears of each motion, shaped (handle, strain, triangle)."""
+    first, others = grid.triangles[:, :1], grid.triangles[:, 1:]
+    inverse = np.linalg.inv(grid.points[others] - grid.points[first])
+    (xx, yx), (xy, yy) = np.einsum("tdk,tkah->daht", inverse, motion[others] - motion[first])
+    return np.stack([xx + yy, xx - yy, xy + yx], axis=1)

@@ -1,0 +1,64 @@
+"""The order in which to eliminate unknowns: nested dissection of the triangles by straight cuts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from layoutgen.arrays import Flags, Floats, Integers
+from layoutgen.em.triangulation import Triangulation, neighbours
+
+LEAF_TRIANGLES = 2
+CUT_DIRECTIONS = np.array([[1, 0.01], [0.01, 1], [1, 1], [1, -1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The unknowns eliminated at one node of the tree, those that they touch, and the places of its children."""
+
+    inner: Integers
+    border: Integers
+    children: tuple[int, ...]
+
+
+def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
+    """The fronts, children before parents. `incidence` marks each triangle's unknowns."""
+    along = grid.points[grid.triangles].mean(axis=1) @ CUT_DIRECTIONS.T
+    unknowns = np.split(incidence.indices, incidence.indptr[1:-1])
+    shared_by = np.bincount(incidence.indices)
+    fronts: list[Front] = []
+
+    def visit(members: Integers, pairs: Integers) -> Integers:
+        """Returns the region's border, each unknown once for every triangle of the region that it lies on."""
+        parts, children = [], []
+        if len(members) <= LEAF_TRIANGLES:
+            parts = [unknowns[k] for k in members]
+        else:
+            first = _bisect(along[members], pairs)
+            for side in (first, ~first):
+                parts.append(visit(members[side], (np.cumsum(side) - 1)[pairs[side[pairs].all(axis=1)]]))
+                children.append(len(fronts) - 1)
+        touched, count = np.unique(np.concatenate(parts), return_counts=True)
+        inside = count == shared_by[touched]
+        fronts.append(Front(touched[inside], touched[~inside], tuple(children)))
+        return np.repeat(touched[~inside], count[~inside])
+
+    visit(np.arange(len(along)), neighbours(grid.triangles))
+    return fronts
+
+
+def _bisect(along: Floats, pairs: Integers) -> Flags:
+    """The cut, across one of the directions, that parts the fewest neighbours for its balance."""
+    size, ways = along.shape
+    rank = along.argsort(axis=0, kind="stable").argsort(axis=0)
+    ends = np.sort(rank[pairs], axis=1) * ways + np.arange(ways)
+    opened, closed = (np.bincount(ends[:, k].ravel(), minlength=size * ways).reshape(size, ways) for k in (0, 1))
+    before = np.arange(1, size)[:, None]
+    cost = (np.cumsum(opened - closed, axis=0)[:-1] + 0.5) / (before * (size - before))
+    last, way = divmod(int(np.argmin(cost)), ways)
+    return rank[:, way] <= last
+
+
+def stored_entries(fronts: list[Front], functions: int) -> int:
+    """How many numbers the factors will hold."""
+    return sum(len(front.inner) * (len(front.inner) + len(front.border)) for front in fronts) * functions**2

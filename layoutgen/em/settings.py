@@ -1,0 +1,23 @@
+"""How finely the solver resolves a board."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+MeshName = Literal["draft", "normal", "fine"]
+
+
+@dataclass(frozen=True)
+class Resolution:
+    order: int  # of the polynomials on each triangle
+    decay_ratio: float  # between successive functions of height
+    inset_per_band: float  # how far the meshed copper lies inside the drawn copper; see `model.discretise`
+    band_per_height: float = 0.125  # width of the flat elements on both sides of every copper edge
+    corner_per_height: float = 2.4  # element length along an edge, beside a corner
+    along_per_wavelength: float = 0.1  # the longest element along an edge, in wavelengths in the substrate
+
+
+RESOLUTIONS: dict[MeshName, Resolution] = {
+    "draft": Resolution(order=2, decay_ratio=5.5, inset_per_band=0.12),
+    "normal": Resolution(order=3, decay_ratio=5.5, inset_per_band=0.06),
+    "fine": Resolution(order=4, decay_ratio=4.0, inset_per_band=0.035),
+}

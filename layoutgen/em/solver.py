@@ -1,0 +1,60 @@
+"""`solve`: a layout in, its S-parameters and their derivatives out, by way of the cache."""
+
+import io
+import zipfile
+from dataclasses import dataclass, fields
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from layoutgen.arrays import Floats
+from layoutgen.cache import cache_path, store
+from layoutgen.circuit.response import Response
+from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.em.settings import RESOLUTIONS, MeshName
+from layoutgen.geometry.layout import Layout
+
+SOLVER_VERSION = 1  # raise it whenever the same layout would solve differently, to retire cached results
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    response: Response
+    sensitivity: Sensitivity | None
+    unknowns: int
+
+
+def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", derivatives_at: Floats | None = None) -> Solution:
+    """Solve a sweep of up to about an octave, with derivatives at the frequencies `derivatives_at`."""
+    copper = [piece.wkb_hex for piece in layout.copper]
+    sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
+    described = (SOLVER_VERSION, RESOLUTIONS[mesh], copper, layout.vias, layout.ports, layout.stackup, sweeps)
+    path = cache_path("solves", repr(described), ".npz")
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as kept:
+            derivatives = None
+            if derivatives_at is not None:
+                derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})
+            return Solution(Response(hertz, kept["s"]), derivatives, int(kept["unknowns"]))
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
+        solution = _compute(layout, hertz, mesh, derivatives_at)
+    content = io.BytesIO()
+    extras = vars(solution.sensitivity) if solution.sensitivity else {}
+    np.savez(content, s=solution.response.s, unknowns=solution.unknowns, **extras)
+    store(path, content.getvalue())
+    return solution
+
+
+def _compute(layout: Layout, hertz: Floats, mesh: MeshName, derivatives_at: Floats | None) -> Solution:
+    # NGSolve is slow to import, and neither a draft nor a cached build needs it.
+    from layoutgen.em.derivatives import sensitivity
+    from layoutgen.em.model import discretise
+    from layoutgen.em.sweep import reduce
+
+    centre_hz = float(hertz[0] + hertz[-1]) / 2
+    # The factorisation runs its own threads; BLAS threads on top of them spin, badly so on a busy machine.
+    with threadpool_limits(1, user_api="blas"):
+        model = discretise(layout, centre_hz, RESOLUTIONS[mesh])
+        reduced = reduce(model, centre_hz, hertz)
+        derivatives = None if derivatives_at is None else sensitivity(reduced, derivatives_at)
+        return Solution(Response(hertz, reduced.s(hertz)), derivatives, int(model.free.sum()))

@@ -1,0 +1,105 @@
+"""A whole frequency sweep from one factorisation, by projection on a block Krylov space."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.constants import FREE_SPACE_OHM, LIGHT_MM_PER_S, MU0_H_PER_M
+from layoutgen.circuit.response import REFERENCE_OHM
+from layoutgen.em.dissection import dissect, stored_entries
+from layoutgen.em.factors import Factors
+from layoutgen.em.model import Model
+from layoutgen.errors import LayoutgenError
+
+MOST_BLOCKS = 24
+TOLERANCE = 2e-3  # the largest change in S that one more block may still make
+MOST_FACTOR_BYTES = 12e9
+
+
+@dataclass(frozen=True, eq=False)
+class Reduced:
+    """The model on a small real basis. Being real, the projection keeps it reciprocal."""
+
+    model: Model
+    basis: Floats
+    matrices: Floats
+    ports: Floats
+
+    def fields(self, hertz: Floats) -> Complexes:
+        """Coordinates of the field, shaped (frequency, basis, port), with one port driven and 50 ohm on all."""
+        k = wavenumber(hertz)
+        skin_mm = 1e3 / np.sqrt(np.pi * hertz * MU0_H_PER_M * self.model.layout.stackup.conductivity_s_per_m)
+        factors = np.stack([k**0, -(k**2) * self.model.permittivity, -(k**2), 1j * k, (1j - 1) * skin_mm / 2], axis=1)
+        loads = port_factor(hertz)[:, None, None] * (self.ports @ self.ports.T)
+        return np.linalg.solve(np.tensordot(factors, self.matrices, axes=1) + loads, self.ports[None])
+
+    def s(self, hertz: Floats) -> Complexes:
+        voltages = port_factor(hertz)[:, None, None] * (self.ports.T @ self.fields(hertz))
+        s: Complexes = 2 * voltages - np.eye(self.ports.shape[1])
+        return s
+
+
+def wavenumber(hertz: Floats) -> Floats:
+    return 2 * np.pi * hertz / LIGHT_MM_PER_S
+
+
+def port_factor(hertz: Floats) -> Complexes:
+    return 1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM
+
+
+def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
+    """Grow the basis until the response at these frequencies stops changing."""
+    fronts = dissect(model.plane.grid, model.plane.incidence)
+    needed = 8 * stored_entries(fronts, model.vertical.size)
+    if needed > MOST_FACTOR_BYTES:
+        raise LayoutgenError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 12 GB: use a coarser one")
+    k = float(wavenumber(np.array(centre_hz)))
+    mass = model.substrate_mass * model.permittivity.real + model.air_mass
+    # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
+    # Each new block is their answer to what that stand-in and the shift in frequency leave over.
+    factors = Factors(model.stiffness + mass * -(k**2) + model.absorber * k, model.free, fronts)
+    operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
+
+    shape = (*model.free.shape, -1)
+    ports = model.ports.reshape(model.free.size, -1)
+    probes = np.linspace(hertz[0], hertz[-1], 21)
+    basis, matrices = np.zeros((len(ports), 0)), np.zeros((len(operators), 0, 0))
+    load, before = model.ports, np.full((1, 1, 1), np.inf + 0j)
+    for _ in range(MOST_BLOCKS):
+        added = _orthonormal(factors.solve(load).reshape(len(ports), -1), basis)
+        basis = np.hstack([basis, added])
+        columns = np.stack([basis.T @ (operator @ added.reshape(shape)).reshape(added.shape) for operator in operators])
+        matrices = _bordered(matrices, columns)
+        reduced = Reduced(model, basis, matrices, basis.T @ ports)
+        s = reduced.s(probes)
+        change = np.abs(s - before).max(axis=(1, 2))
+        if change.max() < TOLERANCE:
+            return reduced
+        worst = probes[[np.argmax(change)]]
+        x, there = reduced.fields(worst)[0], wavenumber(worst)[0]
+        shifted, absorbed = (
+            (basis @ np.hstack([part.real, part.imag])).reshape(shape)
+            for part in ((k**2 - there**2) * x, (1j * there - k) * x)
+        )
+        before, load = s, mass @ shifted + model.absorber @ absorbed
+    raise LayoutgenError("the frequency sweep did not converge: ask for a narrower one")
+
+
+def _orthonormal(block: Floats, against: Floats) -> Floats:
+    for _ in range(2):
+        block = block - against @ (against.T @ block)
+        values, vectors = np.linalg.eigh(block.T @ block)
+        kept = values > 1e-12 * values[-1]
+        block = block @ (vectors[:, kept] / np.sqrt(values[kept]))
+    return block
+
+
+def _bordered(matrices: Floats, columns: Floats) -> Floats:
+    """Symmetric matrices, grown by these last columns."""
+    old, size = matrices.shape[1], columns.shape[1]
+    grown = np.zeros((len(matrices), size, size))
+    grown[:, :old, :old] = matrices
+    grown[:, :, old:] = columns
+    grown[:, old:, :] = columns.transpose(0, 2, 1)
+    return grown

@@ -1,0 +1,64 @@
+"""DXF R2010 in millimetres: closed polylines for copper and outline, circles for holes."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from layoutgen.export.contours import rings
+from layoutgen.export.file import File
+from layoutgen.export.names import one_line
+from layoutgen.export.order import Order
+
+# AutoCAD's colour numbers.
+COLOURS = {"TOP_COPPER": 1, "BOTTOM_COPPER": 5, "HOLES": 3, "OUTLINE": 7, "PORTS": 6}
+MILLIMETRES = 4
+LABEL_MM = 1.0
+LONGEST_PROPERTY = 255
+
+
+def files(order: Order) -> dict[str, File]:
+    from ezdxf.filemanagement import new
+
+    layout = order.layout
+    text = io.StringIO()
+    with _undated():
+        drawing = new("R2010", units=MILLIMETRES)
+        drawing.header.custom_vars.append("Title", order.title[:LONGEST_PROPERTY])
+        for layer, colour in COLOURS.items():
+            drawing.layers.add(layer, color=colour)
+        space = drawing.modelspace()
+        layers = {"OUTLINE": [layout.outline], "BOTTOM_COPPER": [layout.ground], "TOP_COPPER": layout.copper}
+        for layer, polygons in layers.items():
+            for polygon in polygons:
+                for ring in rings(polygon):
+                    space.add_lwpolyline(ring, close=True, dxfattribs={"layer": layer})
+        for via in layout.vias:
+            space.add_circle((via.x_mm, via.y_mm), via.drill_mm / 2, {"layer": "HOLES"})
+        for port in layout.ports:
+            place = {"layer": "PORTS", "insert": (port.x_mm, port.y_mm)}
+            space.add_text(_literal(port.name), height=LABEL_MM, dxfattribs=place)
+        drawing.set_modelspace_vport(1.1 * max(layout.size_mm), layout.outline.centroid.coords[0])
+        # Left to itself, ezdxf lists these in the order of a set, which changes from run to run.
+        for kind in sorted(drawing.entitydb.dxf_types_in_use()):
+            drawing.classes.add_class(kind)
+        drawing.write(text)
+    return {"dxf": File(f"{order.stem}.dxf", text.getvalue().encode())}
+
+
+def _literal(text: str) -> str:
+    """In DXF text `^` and `%%` start control codes; `^ ` and `%%%` stand for the characters themselves."""
+    return re.sub("%%+", lambda run: "%%%" * len(run[0]), one_line(text).replace("^", "^ "))
+
+
+@contextmanager
+def _undated() -> Iterator[None]:
+    """Have ezdxf write a fixed date and GUID. Its only switch for that is global, so put it back."""
+    from ezdxf._options import options
+
+    before = options.write_fixed_meta_data_for_testing
+    options.write_fixed_meta_data_for_testing = True
+    try:
+        yield
+    finally:
+        options.write_fixed_meta_data_for_testing = before

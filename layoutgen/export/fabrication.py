@@ -1,0 +1,37 @@
+"""Every file needed to have a layout made."""
+
+from collections.abc import Callable, Sequence
+
+from layoutgen.export import dxf, excellon, gds, gerber, gerber_job, gerber_zip, parts_list
+from layoutgen.export import notes as fabrication_notes
+from layoutgen.export.file import File
+from layoutgen.export.kicad import board, footprint, project, schematic, symbol
+from layoutgen.export.names import one_line
+from layoutgen.export.order import Order
+from layoutgen.geometry.layout import Layout
+from layoutgen.geometry.process import Process
+
+FORMATS: tuple[Callable[[Order], dict[str, File]], ...] = (
+    gerber_zip.files,
+    fabrication_notes.files,
+    parts_list.files,
+    gerber.files,
+    excellon.files,
+    gerber_job.files,
+    project.files,
+    schematic.files,
+    board.files,
+    symbol.files,
+    footprint.files,
+    gds.files,
+    dxf.files,
+)
+
+
+def fabrication_files(layout: Layout, process: Process, name: str, notes: Sequence[str] = ()) -> dict[str, File]:
+    """The files, under their keys in report.json. The same arguments give the same bytes.
+
+    `name` and `notes` may be any text. The notes head the fabrication notes, and appear in the job file and in KiCad.
+    """
+    order = Order(layout, process, one_line(name), tuple(one_line(note) for note in notes))
+    return {key: file for write in FORMATS for key, file in write(order).items()}

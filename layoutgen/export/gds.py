@@ -1,0 +1,39 @@
+"""GDSII: one flat cell, with a user unit of 1 µm and a database unit of 1 nm."""
+
+import tempfile
+from datetime import datetime
+from pathlib import Path
+
+import gdstk
+import shapely
+
+from layoutgen.export.contours import keyholed
+from layoutgen.export.file import File
+from layoutgen.export.names import one_line
+from layoutgen.export.order import Order
+
+TOP_COPPER, BOTTOM_COPPER, HOLES, OUTLINE, PORT_LABELS = 1, 2, 3, 4, 5
+UM_PER_MM = 1000
+HOLE_SIDES = 128
+# The format's own limits.
+MOST_POINTS, LONGEST_NAME = 8190, 32
+TIMESTAMP = datetime(2000, 1, 1)
+
+
+def files(order: Order) -> dict[str, File]:
+    layout = order.layout
+    name = order.stem.replace("-", "_")[:LONGEST_NAME]
+    library = gdstk.Library(name, unit=1e-6, precision=1e-9)
+    cell = library.new_cell(name)
+    holes = [shapely.Point(v.x_mm, v.y_mm).buffer(v.drill_mm / 2, HOLE_SIDES // 4) for v in layout.vias]
+    layers = {TOP_COPPER: layout.copper, BOTTOM_COPPER: [layout.ground], HOLES: holes, OUTLINE: [layout.outline]}
+    for layer, polygons in layers.items():
+        for contour in keyholed(*polygons):
+            cell.add(gdstk.Polygon(contour, layer).scale(UM_PER_MM))
+    for port in layout.ports:
+        cell.add(gdstk.Label(one_line(port.name), (port.x_mm * UM_PER_MM, port.y_mm * UM_PER_MM), layer=PORT_LABELS))
+    # gdstk writes only to a named file.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "layout.gds")
+        library.write_gds(path, MOST_POINTS, TIMESTAMP)
+        return {"gds": File(f"{order.stem}.gds", path.read_bytes())}

@@ -1,0 +1,77 @@
+"""Gerber X2: one file a layer, in the layout's own coordinates."""
+
+import math
+import re
+from collections.abc import Iterable
+
+from gerber_writer import Circle, DataLayer, Path
+from shapely import Polygon
+
+from layoutgen.export.contours import NANOMETRE, Point, keyholed, rings
+from layoutgen.export.file import File, text_file
+from layoutgen.export.lands import bottom_pads, shield_lands, via_pad_mm
+from layoutgen.export.order import Order
+from layoutgen.version import __version__
+
+OUTLINE_PEN_MM = 0.05
+# Key: the end of the file's name (KiCad's, which fabs recognise), its function, and its polarity.
+LAYERS = {
+    "top_copper": ("F_Cu", "Copper,L1,Top", "Positive"),
+    "bottom_copper": ("B_Cu", "Copper,L2,Bot", "Positive"),
+    "top_mask": ("F_Mask", "Soldermask,Top", "Negative"),
+    "bottom_mask": ("B_Mask", "Soldermask,Bot", "Negative"),
+    "outline": ("Edge_Cuts", "Profile,NP", "Positive"),
+}
+
+
+def files(order: Order) -> dict[str, File]:
+    layout = order.layout
+    layers = {key: DataLayer(function, polarity == "Negative") for key, (_, function, polarity) in LAYERS.items()}
+    _fill(layers["top_copper"], layout.copper, "Conductor")
+    _fill(layers["bottom_copper"], [layout.ground], "Conductor")
+    _fill(layers["top_mask"], [layout.outline])
+    _fill(layers["bottom_mask"], shield_lands(layout))
+    for launch in layout.launches:
+        _fill(layers["bottom_mask"], bottom_pads(layout, launch))
+    # A hole that is closed at one end traps plating chemicals.
+    for via in layout.vias:
+        layers["bottom_mask"].add_pad(Circle(via_pad_mm(order, via), ""), _rounded((via.x_mm, via.y_mm)))
+    for ring in rings(layout.outline):
+        layers["outline"].add_traces_path(_closed(ring), OUTLINE_PEN_MM, "Profile")
+    return {key: text_file(layer_path(order, key), *_commands(order, layer)) for key, layer in layers.items()}
+
+
+def layer_path(order: Order, key: str) -> str:
+    return f"gerber/{order.stem}-{LAYERS[key][0]}.gbr"
+
+
+def _fill(layer: DataLayer, polygons: Iterable[Polygon], function: str = "") -> None:
+    for contour in keyholed(*polygons):
+        layer.add_region(_closed(contour), function)
+
+
+def _closed(points: list[Point]) -> Path:
+    path = Path()
+    path.moveto(_rounded(points[0]))
+    for point in (*points[1:], points[0]):
+        path.lineto(_rounded(point))
+    return path
+
+
+def _rounded(point: Point) -> Point:
+    """gerber-writer truncates to whole nanometres; half of one more makes that a rounding."""
+    x, y = (value + math.copysign(NANOMETRE / 2, value) for value in point)
+    return x, y
+
+
+def _commands(order: Order, layer: DataLayer) -> list[str]:
+    """The layer without its date, and with attributes as commands: not every reader finds them in comments."""
+    header = [
+        f"%TF.GenerationSoftware,layoutgen,layoutgen,{__version__}*%",
+        f"%TF.ProjectId,{order.stem},{order.uuid('project')},1*%",
+        "%TF.Part,Single*%",
+        "%TF.SameCoordinates,Original*%",
+    ]
+    lines = layer.dumps_gerber().splitlines()
+    kept = [line for line in lines if not re.match(r"G04 #@! (TF\.CreationDate|TF\.GenerationSoftware|TAShape)", line)]
+    return header + [re.sub(r"^G04 #@! (.*)", r"%\1%", line) for line in kept]

@@ -1,0 +1,189 @@
+"""Footprints: the network, which holds all the top copper and the vias, and a connector for each launch.
+
+The network's copper joins its ports to ground, which KiCad takes for a short unless the footprint is a net tie.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import shapely
+from shapely import Polygon
+
+from layoutgen.export.contours import Point
+from layoutgen.export.file import File, text_file
+from layoutgen.export.kicad.parts import Part, board_net, connectors, library_id, network
+from layoutgen.export.kicad.sexpr import effects, node, quoted
+from layoutgen.export.kicad.shapes import SOLID_TO_ZONES, filled, layer, outlined, placed, surface_pad, zone_outline
+from layoutgen.export.lands import SNAP_MM, areas, bottom_pads, depth_of, launch_at, port_pad, strip, via_pad_mm
+from layoutgen.export.order import Order
+from layoutgen.geometry.layout import Launch, Port
+
+KICAD_6, KICAD_7 = 20211014, 20221018
+OVERLAP_MM = 0.05
+COURTYARD_GAP_MM = 0.1
+# The width and length of an SMA jack's barrel, drawn outside the board's edge.
+BARREL_MM = (6.35, 9.5)
+
+
+@dataclass(frozen=True)
+class Site:
+    """A board to place footprints on: where the layout's origin lies on the page, and each net's number."""
+
+    origin: Point
+    nets: Mapping[str, int]
+
+
+def files(order: Order) -> dict[str, File]:
+    library = f"{order.stem}.pretty"
+    name = f"{library}/{order.stem}.kicad_mod"
+    written = {
+        "kicad_footprint": text_file(f"kicad/{name}", network_footprint(order)),
+        "kicad7_footprint": text_file(f"kicad/kicad7/{name}", network_footprint(order, version=KICAD_7)),
+    }
+    for part, port, launch in connectors(order):
+        path = f"kicad/{library}/{part.footprint}.kicad_mod"
+        written[f"kicad_footprint_{part.reference.lower()}"] = text_file(
+            path, connector_footprint(order, part, port, launch)
+        )
+    return written
+
+
+def network_footprint(order: Order, site: Site | None = None, version: int = KICAD_6) -> str:
+    layout, part, origin = order.layout, network(order), (0.0, 0.0)
+    ground = len(layout.ports) + 1
+    lands = [pad for launch in layout.launches for pad in launch.ground_pads]
+    pads, labels, left_to_pads = [], [], list(lands)
+    for number, port in enumerate(layout.ports, 1):
+        pad, pad_only = _line_end(order, port)
+        left_to_pads.append(pad_only)
+        pads.append(surface_pad(number, pad, "F", origin, _net(part, number, site)))
+        label = placed(pad.centroid.coords, origin)[0]
+        labels.append(_text("user", part.nets[number - 1], label))
+    pads += [surface_pad(ground, land, "F", origin, _net(part, ground, site)) for land in lands]
+    for via in layout.vias:
+        size = via_pad_mm(order, via)
+        shape = (node("at", via.x_mm, -via.y_mm), node("size", size, size), node("drill", via.drill_mm))
+        joins = ("(layers *.Cu *.Mask)", _net(part, ground, site), SOLID_TO_ZONES)
+        pads.append(node("pad", quoted(str(ground)), "thru_hole circle", *shape, *joins))
+
+    stackup = layout.stackup
+    description = (
+        f"{order.title}. Tuned for {stackup.height_mm:g} mm of {stackup.material} (permittivity "
+        f"{stackup.permittivity:g}) over solid ground, with no solder mask."
+    )
+    if version == KICAD_6:
+        tie = ["(attr exclude_from_pos_files exclude_from_bom)"]
+    else:
+        group = ", ".join(str(number) for number in range(1, len(part.nets) + 1))
+        tie = ["(attr exclude_from_pos_files exclude_from_bom allow_soldermask_bridges)"]
+        tie += [node("net_tie_pad_groups", quoted(group))] if group else []
+    taken = [_courtyard(order, port, launch) for _, port, launch in connectors(order)]
+    courtyard = layout.outline - shapely.union_all(taken).buffer(COURTYARD_GAP_MM, join_style="mitre")
+    left, bottom, right, top = layout.outline.bounds
+    return _footprint(
+        order,
+        part,
+        site,
+        origin,
+        version,
+        node("descr", quoted(" ".join([description, *order.notes]))),
+        node("tags", quoted("net tie microstrip")),
+        *tie,
+        _text("reference", part.reference if site else "REF**", ((left + right) / 2, -top - 1.5)),
+        _text("value", part.symbol, ((left + right) / 2, -bottom + 1.5)),
+        *labels,
+        *filled("fp_poly", areas(shapely.union_all(layout.copper) - shapely.union_all(left_to_pads)), "F.Cu", origin),
+        *filled("fp_poly", [layout.outline], "F.Mask", origin),
+        *outlined("fp_poly", areas(courtyard), "F.CrtYd", origin),
+        *pads,
+        # On a board, a footprint's zones are in the board's coordinates, unlike everything else in it.
+        _keep_out(layout.outline, site.origin if site else origin),
+    )
+
+
+def connector_footprint(order: Order, part: Part, port: Port, launch: Launch, site: Site | None = None) -> str:
+    """Pads on copper that the network already has. The footprint's origin is the port."""
+    layout, origin = order.layout, (-port.x_mm, port.y_mm)
+    barrel = _barrel(order, port)
+    x, y = placed(barrel.centroid.coords, origin)[0]
+    return _footprint(
+        order,
+        part,
+        site,
+        (port.x_mm, port.y_mm),
+        KICAD_6,
+        node("descr", quoted(f"SMA jack, edge mount, for a {order.thickness_mm:g} mm board")),
+        "(attr smd)",
+        _text("reference", part.reference if site else "REF**", (x, y - 1)),
+        _text("value", part.symbol, (x, y + 1)),
+        *outlined("fp_poly", [barrel], "F.Fab", origin),
+        *outlined("fp_poly", [_courtyard(order, port, launch)], "F.CrtYd", origin),
+        surface_pad(1, port_pad(layout, port, launch.pin_mm), "F", origin, _net(part, 1, site)),
+        *(surface_pad(2, pad, "F", origin, _net(part, 2, site)) for pad in launch.ground_pads),
+        *(surface_pad(2, pad, "B", origin, _net(part, 2, site)) for pad in bottom_pads(layout, launch)),
+    )
+
+
+def _line_end(order: Order, port: Port) -> tuple[Polygon, Polygon]:
+    """A port's pad, and the area where that pad alone draws the copper.
+
+    A net tie excuses only its own pads, so its polygon must stay a full gap away from a connector's pin.
+    """
+    launch = launch_at(order.layout, port)
+    if not launch:
+        return port_pad(order.layout, port, port.width_mm), Polygon()
+    length = launch.pin_mm + order.process.rules.gap_mm + OVERLAP_MM
+    pad = port_pad(order.layout, port, length)
+    # Stop short of any bend or branch, so that the polygon always overlaps the pad.
+    width = port.width_mm + 4 * SNAP_MM
+    beyond = (strip(port, width, 0, length) & shapely.union_all(order.layout.copper)) - pad
+    run = min(depth_of(port, shapely.union_all(areas(beyond)), length), pad.area / port.width_mm)
+    return pad, strip(port, width, -SNAP_MM, round(run - OVERLAP_MM, 3)) if run > OVERLAP_MM else Polygon()
+
+
+def _barrel(order: Order, port: Port) -> Polygon:
+    width, length = BARREL_MM
+    edge = depth_of(port, order.layout.outline, 0)
+    return strip(port, width, edge - length, edge)
+
+
+def _courtyard(order: Order, port: Port, launch: Launch) -> Polygon:
+    pin = strip(port, port.width_mm, 0, launch.pin_mm)
+    return shapely.union_all([pin, _barrel(order, port), *launch.ground_pads]).envelope
+
+
+def _footprint(order: Order, part: Part, site: Site | None, anchor: Point, version: int, *body: str) -> str:
+    if site is None:
+        header = [quoted(part.footprint), node("version", version), "(generator layoutgen)", layer("F.Cu")]
+    else:
+        header = [
+            quoted(library_id(order, part.footprint)),
+            "locked",
+            layer("F.Cu"),
+            node("tstamp", order.uuid(f"footprint {part.reference}")),
+            node("at", *placed([anchor], site.origin)[0]),
+            node("path", quoted(f"/{order.uuid(part.reference)}")),
+        ]
+    return node("footprint", *header, *body)
+
+
+def _net(part: Part, pin: int, site: Site | None) -> str:
+    name = part.nets[pin - 1]
+    return node("net", site.nets[name], quoted(board_net(name))) if site else ""
+
+
+def _text(kind: str, text: str, at: Point) -> str:
+    """On the drawing layer: ink on the top side would load the lines."""
+    return node("fp_text", kind, quoted(text), node("at", *at), layer("F.Fab"), effects(size_mm=1))
+
+
+def _keep_out(area: Polygon, origin: Point) -> str:
+    """A pour beside the lines would detune them."""
+    return node(
+        "zone",
+        '(net 0) (net_name "")',
+        layer("F.Cu"),
+        "(hatch edge 0.5)",
+        "(keepout (tracks allowed) (vias allowed) (pads allowed) (copperpour not_allowed) (footprints allowed))",
+        *zone_outline(area, origin),
+    )

@@ -1,0 +1,52 @@
+"""The parts and their nets: the one list that both the schematic and the board are drawn from."""
+
+from dataclasses import dataclass
+
+from layoutgen.export.lands import launch_at
+from layoutgen.export.names import safe_name
+from layoutgen.export.order import Order
+from layoutgen.geometry.layout import Launch, Port
+
+GROUND = "GND"
+
+
+@dataclass(frozen=True)
+class Part:
+    """`symbol` and `footprint` are names in the project's libraries. Pin k is on `nets[k - 1]`."""
+
+    reference: str
+    symbol: str
+    footprint: str
+    nets: tuple[str, ...]
+
+
+def network(order: Order) -> Part:
+    """Pin k is port k. The ground pin comes last, if any top copper is grounded."""
+    nets: list[str] = []
+    for port in order.layout.ports:
+        name = safe_name(port.name, "port")
+        while name == GROUND or name in nets:
+            name += f"_{len(nets) + 1}"
+        nets.append(name)
+    if order.layout.vias or order.layout.launches:
+        nets.append(GROUND)
+    return Part("U1", order.stem, order.stem, tuple(nets))
+
+
+def connectors(order: Order) -> list[tuple[Part, Port, Launch]]:
+    """Connector Jk sits on port k. Each has a footprint of its own, since lands may differ from port to port."""
+    nets = network(order).nets
+    return [
+        (Part(f"J{k}", f"{order.stem}-SMA", f"{order.stem}-SMA{k}", (nets[k - 1], GROUND)), port, launch)
+        for k, port in enumerate(order.layout.ports, 1)
+        if (launch := launch_at(order.layout, port))
+    ]
+
+
+def library_id(order: Order, name: str) -> str:
+    return f"{order.stem}:{name}"
+
+
+def board_net(label: str) -> str:
+    """KiCad names a net after its label and the path of the label's sheet."""
+    return f"/{label}" if label else ""

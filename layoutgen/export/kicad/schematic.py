@@ -1,0 +1,101 @@
+"""The schematic: the network, a labelled wire on every pin, and a jack on each port that has a launch."""
+
+from layoutgen.export.contours import Point
+from layoutgen.export.file import File, text_file
+from layoutgen.export.kicad.parts import Part, connectors, library_id, network
+from layoutgen.export.kicad.sexpr import effects, node, points, quoted, title_block
+from layoutgen.export.kicad.symbol import (
+    GRID_MM,
+    JACK,
+    LEFT,
+    RIGHT,
+    UP,
+    Symbol,
+    definitions,
+    fields,
+    network_symbol,
+    usage,
+)
+from layoutgen.export.order import Order
+
+VERSION = 20211123
+WIRE_MM = 10 * GRID_MM
+PAGE_WIDTH_MM, PAGE_HEIGHT_MM = 297, 210
+# Where a wire leaves a pin, on a page whose y points down.
+OUTWARD = {RIGHT: (-1, 0), LEFT: (1, 0), UP: (0, 1)}
+
+
+def files(order: Order) -> dict[str, File]:
+    part, symbol = network(order), network_symbol(order)
+    jacks = {jack.nets[0]: jack for jack, _, _ in connectors(order)}
+    centre = (58 * GRID_MM, 20 * GRID_MM + symbol.top_mm)
+    items = [_symbol(order, part, symbol, centre)]
+    for pin, net in zip(symbol.pins, part.nets, strict=True):
+        start = (centre[0] + pin.x_mm, centre[1] - pin.y_mm)
+        items += _lead(order, start, pin.angle, net)
+        if net in jacks:
+            side = OUTWARD[pin.angle][0]
+            signal, shield = JACK.pins
+            x, y = start[0] + side * (WIRE_MM + signal.x_mm), start[1]
+            items.append(_wire(order, (start[0] + side * GRID_MM, y), (start[0] + side * WIRE_MM, y)))
+            items.append(_symbol(order, jacks[net], JACK, (x, y), mirrored=side > 0))
+            items += _lead(order, (x, y - shield.y_mm), shield.angle, jacks[net].nets[1])
+    height = centre[1] + symbol.top_mm + 24 * GRID_MM
+    schematic = node(
+        "kicad_sch",
+        node("version", VERSION),
+        "(generator layoutgen)",
+        node("uuid", order.uuid("sheet")),
+        '(paper "A4")' if height <= PAGE_HEIGHT_MM else node("paper", '"User"', PAGE_WIDTH_MM, height),
+        title_block(order),
+        node("lib_symbols", *definitions(order, prefixed=True)),
+        *items,
+        '(sheet_instances (path "/" (page "1")))',
+        node("symbol_instances", *(_instance(order, each) for each in (part, *jacks.values()))),
+    )
+    return {"kicad_schematic": text_file(f"kicad/{order.stem}.kicad_sch", schematic)}
+
+
+def _symbol(order: Order, part: Part, symbol: Symbol, at: Point, mirrored: bool = False) -> str:
+    numbers = range(1, len(symbol.pins) + 1)
+    return node(
+        "symbol",
+        node("lib_id", quoted(library_id(order, part.symbol))),
+        node("at", *at, 0),
+        "(mirror y)" if mirrored else "",
+        "(unit 1)",
+        usage(symbol),
+        node("uuid", order.uuid(part.reference)),
+        *fields(order, part, part.reference, at[0], at[1] - symbol.top_mm, -GRID_MM),
+        *(node("pin", quoted(str(k)), node("uuid", order.uuid(f"{part.reference} pin {k}"))) for k in numbers),
+    )
+
+
+def _lead(order: Order, pin: Point, angle: int, net: str) -> list[str]:
+    """A short wire from a pin, and the label that names its net."""
+    dx, dy = OUTWARD[angle]
+    end = (pin[0] + dx * GRID_MM, pin[1] + dy * GRID_MM)
+    turn, justify = (0, "left") if angle != RIGHT else (180, "right")
+    style = effects(node("justify", justify, "bottom"))
+    label = node("label", quoted(net), node("at", *end, turn), style, _uuid(order, "label", end))
+    return [_wire(order, pin, end), label]
+
+
+def _wire(order: Order, start: Point, end: Point) -> str:
+    stroke = "(stroke (width 0) (type default) (color 0 0 0 0))"
+    return node("wire", points([start, end]), stroke, _uuid(order, "wire", start))
+
+
+def _uuid(order: Order, kind: str, at: Point) -> str:
+    return node("uuid", order.uuid(node(kind, *at)))
+
+
+def _instance(order: Order, part: Part) -> str:
+    return node(
+        "path",
+        quoted(f"/{order.uuid(part.reference)}"),
+        node("reference", quoted(part.reference)),
+        "(unit 1)",
+        node("value", quoted(part.symbol)),
+        node("footprint", quoted(library_id(order, part.footprint))),
+    )

@@ -1,0 +1,63 @@
+"""Pads and polygons for footprints and boards. They take the layout's coordinates; KiCad's y points down."""
+
+from collections.abc import Iterable
+
+import shapely
+from shapely import Polygon
+
+from layoutgen.export.contours import Point, keyholed, rings
+from layoutgen.export.kicad.sexpr import node, points, quoted
+from layoutgen.export.lands import SNAP_MM
+
+PEN_MM = 0.05
+SOLID_TO_ZONES = "(zone_connect 2)"
+
+
+def placed(corners: Iterable[Point], origin: Point) -> list[Point]:
+    """KiCad's coordinates for the layout's points, given where the layout's origin lies in them."""
+    return [(origin[0] + x, origin[1] - y) for x, y in corners]
+
+
+def layer(name: str) -> str:
+    return node("layer", quoted(name))
+
+
+def filled(head: str, polygons: Iterable[Polygon], name: str, origin: Point) -> list[str]:
+    """With no pen width, which would grow the shape."""
+    contours = keyholed(*polygons)
+    return [node(head, points(placed(c, origin)), layer(name), "(width 0) (fill solid)") for c in contours]
+
+
+def outlined(head: str, polygons: Iterable[Polygon], name: str, origin: Point) -> list[str]:
+    edges = (placed(ring, origin) for polygon in polygons for ring in rings(polygon))
+    return [node(head, points(edge), layer(name), node("width", PEN_MM), "(fill none)") for edge in edges]
+
+
+def zone_outline(polygon: Polygon, origin: Point) -> list[str]:
+    return [node("polygon", points(placed(ring, origin))) for ring in rings(polygon)]
+
+
+def surface_pad(number: int, shape: Polygon, side: str, origin: Point, net: str) -> str:
+    """A pad of exactly this shape, on side "F" or "B"."""
+    left, bottom, right, top = shape.bounds
+    if shape.envelope.area - shape.area < SNAP_MM**2:
+        kind, centre, size = "rect", ((left + right) / 2, (bottom + top) / 2), (right - left, top - bottom)
+        drawing = []
+    else:
+        # A custom pad is drawn round an anchor, which must not show.
+        radius = shapely.maximum_inscribed_circle(shape)
+        x, y = (round(value, 3) for value in radius.coords[0])
+        kind, centre, size = "custom", (x, y), (radius.length, radius.length)
+        parts = (node("gr_poly", points(placed(c, (-x, y))), "(width 0) (fill yes)") for c in keyholed(shape))
+        drawing = ["(options (clearance outline) (anchor circle))", node("primitives", *parts)]
+    return node(
+        "pad",
+        quoted(str(number)),
+        f"smd {kind}",
+        node("at", *placed([centre], origin)[0]),
+        node("size", *size),
+        node("layers", quoted(f"{side}.Cu"), quoted(f"{side}.Mask")),
+        net,
+        SOLID_TO_ZONES,
+        *drawing,
+    )

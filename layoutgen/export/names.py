@@ -1,0 +1,19 @@
+"""Users' text, made fit for file names and for formats that give meaning to a line break."""
+
+import re
+import unicodedata
+
+LONGEST_STEM = 48
+WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def one_line(text: str) -> str:
+    """Keep every script, and turn control characters, line breaks and undecodable bytes into single spaces."""
+    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
+
+
+def safe_name(text: str, fallback: str) -> str:
+    """ASCII letters, digits, `_` and `-`: a name that every file system and every format here takes as it is."""
+    unaccented = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    name = "-".join(re.findall(r"\w+", unaccented, re.ASCII))[:LONGEST_STEM].rstrip("-")
+    return f"{name}-{fallback}" if WINDOWS_DEVICES.fullmatch(name) else name or fallback

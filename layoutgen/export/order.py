@@ -1,0 +1,33 @@
+"""What every format is written from."""
+
+import uuid
+from dataclasses import dataclass
+
+from layoutgen.export.names import safe_name
+from layoutgen.geometry.layout import Layout
+from layoutgen.geometry.process import Process
+
+NAMESPACE = uuid.UUID("6f1d0c52-8a47-4b3e-9c15-2e7b5d90a3c4")
+
+
+@dataclass(frozen=True)
+class Order:
+    """A board to be made. `title` and each of `notes` is one line of the user's text, in any script."""
+
+    layout: Layout
+    process: Process
+    title: str
+    notes: tuple[str, ...]
+
+    @property
+    def stem(self) -> str:
+        return safe_name(self.title, "network")
+
+    @property
+    def thickness_mm(self) -> float:
+        """Over the copper on both sides."""
+        return round(self.layout.stackup.height_mm + 2 * self.layout.stackup.copper_mm, 6)
+
+    def uuid(self, item: str) -> str:
+        """An identifier that a rebuild repeats."""
+        return str(uuid.uuid5(NAMESPACE, f"{self.stem}/{item}"))

@@ -4,6 +4,7 @@ gerbonara parses them and works out a macro's arithmetic. Its own shapes misplac
 and fail on thermals, so the shapes are drawn here.
 """
 
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -54,9 +55,11 @@ def _primitive(part: Any, arguments: dict[int, float], unit_mm: float) -> tuple[
         case "Polygon":
             shape = affinity.translate(_polygon(mm(part.diameter)[0], number(part.n_vertices)), *mm(part.x, part.y))
         case "Thermal":
-            outer, inner, gap = mm(part.d_outer, part.d_inner, part.gap_w)
+            # A thermal has no exposure. gerbonara gives it one, which puts each value under the wrong name.
+            *sizes, degrees = (getattr(part, field.name) for field in fields(part)[1:7])
+            x, y, outer, inner, gap = mm(*sizes)
             ring = disc(outer) - disc(inner) - rectangle(2 * outer, gap) - rectangle(gap, 2 * outer)
-            shape = affinity.translate(ring, *mm(part.x, part.y))
+            return affinity.rotate(affinity.translate(ring, x, y), number(degrees), origin=(0, 0)), True
         case other:
             raise ValueError(f"the {other.lower()} macro primitive is not supported")
     return affinity.rotate(shape, number(part.rotation), origin=(0, 0)), number(part.exposure) != 0

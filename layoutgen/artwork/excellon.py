@@ -35,8 +35,9 @@ def read_holes(text: str, source: str, plated: bool | None = None) -> tuple[Hole
     # gerbonara knows plating only in Altium's spelling, and slots only as routed paths.
     text = _FUNCTION.sub(lambda match: ";TYPE=PLATED" if match[1] == "Plated" else ";TYPE=NON_PLATED", text)
     text = re.sub(r"^;(?!TYPE=|FILE_FORMAT=).*$", _format_only, text, flags=re.MULTILINE)
+    lines = [number for number, line in enumerate(text.split("\n"), 1) for _ in range(5 if _SLOT.match(line) else 1)]
     text = _SLOT.sub(r"G00\1\nM15\nG01\2\nM16\nG05", text)
-    with parsing(source, "Excellon"):
+    with parsing(source, "Excellon", lines):
         if text.count("\n") + sum(map(int, re.findall(r"^R(\d+)", text, re.MULTILINE))) > _MOST_HOLES:
             raise InputError(f"{source}: it has over {_MOST_HOLES:,} holes, which is the limit; check one board alone")
         holes = []

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from layoutgen.artwork.board import BOTTOM, HOLES, OUTLINE, TOP, Artwork, pieces
 from layoutgen.artwork.excellon import read_holes
 from layoutgen.artwork.gerber import read_copper, read_outline
-from layoutgen.artwork.layers import LARGEST_MB
+from layoutgen.artwork.layers import ANY_TEXT, LARGEST_MB
 from layoutgen.errors import InputError
 from layoutgen.geometry.layout import Facing, Layout, Net, Port, Stackup, Via
 from layoutgen.geometry.process import Rules
@@ -87,7 +87,7 @@ def read_build(folder: Path) -> Layout:
 def read_report(folder: Path) -> Report:
     path = folder / REPORT
     try:
-        report = _Report.model_validate(json.loads(read_text(path, LARGEST_MB)))
+        report = _Report.model_validate(json.loads(read_text(path, LARGEST_MB, ANY_TEXT)))
     except json.JSONDecodeError as error:
         raise InputError(f"{path}: line {error.lineno}: the JSON is damaged ({error.msg}); build again") from None
     except ValidationError as error:
@@ -117,7 +117,7 @@ def read_artwork(folder: Path, report: Report) -> Artwork:
         if _KEYS[layer] not in report.files:
             raise InputError(f"{folder / REPORT}: files: {_KEYS[layer]} is missing; build again")
         path = folder / report.files[_KEYS[layer]]
-        return read_text(path, LARGEST_MB), str(path)
+        return read_text(path, LARGEST_MB, ANY_TEXT), str(path)
 
     copper = {layer: pieces(read_copper(*load(layer))) for layer in (TOP, BOTTOM)}
     outline = read_outline(*load(OUTLINE))

@@ -70,7 +70,7 @@ def _objects(text: str, source: str) -> list[Any]:
 
 def _plain_commands(text: str, source: str) -> Iterator[str]:
     """The file in the spelling that gerbonara reads correctly, each command on the line that it came from."""
-    position, line, ended = 0, 1, False
+    position, line, ended, in_region = 0, 1, False, False
     while match := _COMMAND.match(text, position):
         position, command, breaks = match.end(), match[0].strip(), match[0].count("\n")
         line += breaks
@@ -89,6 +89,9 @@ def _plain_commands(text: str, source: str) -> Iterator[str]:
                 feature = next(name for pattern, name in _REFUSED.items() if re.match(pattern, word))
                 raise InputError(f"{source}: line {line}: {quoted(word)}: export it without {feature}")
             ended = word.endswith(("M02", "M00", "M2"))
+            if in_region and (ended or word == "G36"):
+                raise InputError(f"{source}: line {line}: a region has no G37 to end it; export the file again")
+            in_region = word == "G36" or (in_region and word != "G37")
             yield f"%{word}*%" if command[0] == "%" else re.sub(r"^G([123])(?!\d)", r"G0\1", word) + "*"
     if not ended:
         raise InputError(f"{source}: line {line}: the file is cut off before its end mark M02; export or copy it again")

@@ -8,6 +8,8 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.text import quoted
 
 LARGEST_MB = 50
+# As a comment mark, this lets any code page through: only ASCII draws anything in these formats.
+ANY_TEXT = ""
 UNPLATED = "unplated holes"
 CELL = "cell"
 _KEYS = {"top": TOP, "bottom": BOTTOM, "holes": HOLES, "unplated": UNPLATED, "outline": OUTLINE, "cell": CELL}

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from layoutgen.errors import InputError
@@ -15,7 +15,8 @@ _LOSSES = ("Unknown statement", "before first tool", "Bare coordinate", "followi
 
 
 @contextmanager
-def parsing(source: str, kind: str) -> Iterator[None]:
+def parsing(source: str, kind: str, lines: Sequence[int] = ()) -> Iterator[None]:
+    """`lines` gives the file's own number for each line, if the parser was handed a rewritten text."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -26,7 +27,8 @@ def parsing(source: str, kind: str) -> Iterator[None]:
     except Exception as error:  # The parsers raise a dozen kinds on a damaged file.
         place, cause = "", str(error)
         while placed := _PLACED.match(cause):
-            place, cause = f"line {placed[1]}: {quoted(placed[2])}: ", placed[3]
+            line = lines[min(int(placed[1]), len(lines)) - 1] if lines else placed[1]
+            place, cause = f"line {line}: {quoted(placed[2])}: ", placed[3]
         if "Unknown statement" in cause or "Unknown excellon" in cause:
             cause = "the command is unknown"
         cause = one_line(cause.split(". ")[0][:120]).rstrip(".")

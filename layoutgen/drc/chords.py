@@ -18,6 +18,8 @@ from layoutgen.drc.finding import EXACT_MM, ROUNDED_MM
 
 SLIVER_DEGREES = 30
 _WEDGE = math.cos(math.radians(SLIVER_DEGREES - 0.5))
+# The way round a wedge's tip, over the chord across it.
+_WEDGE_DEPTH = 1 / math.tan(math.radians(SLIVER_DEGREES / 2))
 # Sides within about 11 degrees of parallel make a neck.
 _NECK = 0.98
 _BATCH = 20_000
@@ -64,9 +66,9 @@ def _chords_from(edges: Edges, side: Integers, offset: Floats, longest_mm: float
     length = np.hypot(*span.T)
 
     apart = np.abs(edges.along[side] + offset - edges.along[opposite] - foot)
-    is_dent = (edges.ring[side] == edges.ring[opposite]) & (
-        np.minimum(apart, edges.perimeter[side] - apart) < finest_mm / 2
-    )
+    way_round = np.minimum(apart, edges.perimeter[side] - apart)
+    way_round[edges.ring[side] != edges.ring[opposite]] = np.inf
+    is_dent = way_round < finest_mm / 2
     # A chord that leans along its own side cannot pass the test of the circle, which costs far more than this one.
     lean = np.maximum(_dot(span, edges.direction[side]), -_dot(span, edges.direction[behind]))
     kept = np.flatnonzero((length < longest_mm - EXACT_MM) & ~is_dent & (lean <= length * math.sqrt(1 - _WEDGE**2)))
@@ -75,7 +77,8 @@ def _chords_from(edges: Edges, side: Integers, offset: Floats, longest_mm: float
     (nearest, _), distance = edges.tree.query_nearest(shapely.points(middle), return_distance=True, all_matches=False)
     room = np.empty(len(kept))
     room[nearest] = 2 * distance + 1e-9
-    is_open = room >= _WEDGE * length[kept]
+    # A blunt notch with a rounded shoulder narrows like a wedge at its mouth, but is not as deep as one.
+    is_open = room >= np.where(way_round[kept] >= _WEDGE_DEPTH * length[kept], _WEDGE, _NECK) * length[kept]
     for row, (x, y), diameter in zip(kept[is_open], middle[is_open], room[is_open], strict=True):
         on_axis = abs(span[row]).min() < 1e-9 and abs(heading[row]).min() < 1e-9
         is_exact = on_axis and min(edges.length[opposite[row]], edges.length[side[row]]) > finest_mm / 2

@@ -1,0 +1,140 @@
+"""A GDS file from any program, flattened. Holes are drawn in it as circles, and slots as rounded bars."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Geometry, LineString, Polygon
+
+from layoutgen.artwork.board import BOTTOM, HOLES, OUTLINE, TOP, Artwork, Hole, filled, pieces
+from layoutgen.artwork.gds_records import check_records
+from layoutgen.artwork.layers import CELL, UNPLATED, listed, parse_layers
+from layoutgen.artwork.parsing import parsing
+from layoutgen.artwork.shapes import MOST_VERTICES, check_extent, enclosed, painted, too_large
+from layoutgen.errors import InputError
+from layoutgen.inputs.text import quoted
+
+_OWN_LAYERS = {"1/0": TOP, "2/0": BOTTOM, "3/0": HOLES, "4/0": OUTLINE}
+_DEEPEST = 100
+
+
+def read_gds(path: Path, layers: str | None = None) -> Artwork:
+    """With no layer map, the file must use layoutgen's layers, or have just one, which is taken for top copper."""
+    import gdstk
+
+    given = parse_layers(layers)
+    check_records(path)
+    with parsing(str(path), "GDS"):
+        unit_m, step_m = gdstk.gds_units(path)
+        if not (1e-12 <= step_m <= 1e-3 and unit_m > 0):
+            raise InputError(f"{path}: its grid of {step_m:g} m is no board's; check the units and export it again")
+        library = gdstk.read_gds(path, unit=1e-3, tolerance=2e-4)
+        cell = _top_cell(library, dict(given).get(CELL), path)
+        if _vertices(cell, {}, 0, path) > MOST_VERTICES:
+            raise too_large(str(path))
+        areas, lines = defaultdict(list), defaultdict(list)
+        for polygon in cell.get_polygons(include_paths=False):
+            if len(polygon.points) > 2:
+                areas[f"{polygon.layer}/{polygon.datatype}"].append(Polygon(polygon.points))
+        for stroke in cell.get_paths():
+            number = f"{stroke.layers[0]}/{stroke.datatypes[0]}"
+            if len(spine := stroke.spine()) > 1:
+                lines[number].append((spine, [Polygon(part.points) for part in stroke.to_polygons()]))
+
+        chosen = _chosen([pair for pair in given if pair[0] != CELL], sorted({*areas, *lines}), path)
+        drawn: dict[str, list[Polygon]] = defaultdict(list)
+        for layer, number in chosen:
+            drawn[layer] += areas[number] + [part for _, parts in lines[number] for part in parts]
+            check_extent([Polygon(), *drawn[layer]], str(path))
+        copper = {layer: pieces(_merged(drawn[layer])) for layer in (TOP, BOTTOM) if layer in drawn}
+        holes = [
+            _hole(shape, layer == HOLES, path)
+            for layer in (HOLES, UNPLATED)
+            for shape in filled(np.array(drawn.get(layer, []), dtype=object))
+            if shape.area
+        ]
+        edges = [spine for layer, number in chosen if layer == OUTLINE for spine, _ in lines[number]]
+        outline = enclosed(edges, str(path)) if edges else _board(drawn[OUTLINE]) if OUTLINE in drawn else None
+    if not any(copper.values()):
+        raise InputError(f"{path}: it draws no copper; name the copper's layer with --layers top=LAYER/DATATYPE")
+    return Artwork(copper, outline, tuple(holes) or None, tuple(chosen))
+
+
+def _merged(shapes: list[Polygon]) -> Geometry:
+    return painted((shape, True) for shape in shapes)
+
+
+def _board(shapes: list[Polygon]) -> Geometry:
+    """A polygon within another is a cut-out."""
+    areas = filled(np.array(shapes, dtype=object))
+    outer, inner = shapely.STRtree(areas).query(areas, "contains_properly")
+    cut_outs = set(inner[outer != inner])
+    return painted((areas[i], i not in cut_outs) for i in sorted(range(len(areas)), key=cut_outs.__contains__))
+
+
+def _top_cell(library: Any, name: str | None, path: Path) -> Any:
+    # KLayout keeps its own bookkeeping in a second top cell.
+    tops = [cell for cell in library.top_level() if cell.name != "$$$CONTEXT_INFO$$$"]
+    cells = tops if name is None else [cell for cell in library.cells if cell.name == name]
+    if len(cells) == 1:
+        return cells[0]
+    if not tops:
+        raise InputError(f"{path}: it has no top cell; export it again with the board's cell")
+    cause = "it has several top cells" if name is None else f"it has no cell {quoted(name)}"
+    names = listed(sorted(cell.name for cell in tops))
+    raise InputError(f"{path}: {cause}; choose among {names} with --layers cell=NAME")
+
+
+def _vertices(cell: Any, known: dict[str, int], depth: int, path: Path) -> int:
+    """The cell's size once flattened, counted without flattening it."""
+    if depth > _DEEPEST:
+        raise InputError(f"{path}: the cell {quoted(cell.name)} contains itself, or lies too deep; flatten the file")
+    if cell.name not in known:
+        own = sum(polygon.size for polygon in cell.polygons) + sum(4 * stroke.size for stroke in cell.paths)
+        placed = (max(ref.repetition.size, 1) * _vertices(ref.cell, known, depth + 1, path) for ref in cell.references)
+        known[cell.name] = 1 + own + sum(placed)
+    return known[cell.name]
+
+
+def _chosen(given: list[tuple[str, str]], present: list[str], path: Path) -> list[tuple[str, str]]:
+    if not present:
+        raise InputError(f"{path}: its top cell draws nothing; export it again with the board's cell")
+    if not given:
+        if len(present) == 1:
+            return [(TOP, present[0])]
+        if "1/0" in present and set(present) <= set(_OWN_LAYERS):
+            return [(_OWN_LAYERS[number], number) for number in present]
+        raise InputError(
+            f"{path}: it draws on the layers {listed(present)}; say which is which, as in "
+            f"--layers top={present[0]},bottom={present[1]} (the other keys are holes, unplated and outline)"
+        )
+    chosen = []
+    for layer, text in given:
+        match = re.fullmatch(r"(\d{1,5})(?:\s*[/:]\s*(\d{1,5}))?", text)
+        number = match and f"{int(match[1])}/{int(match[2] or 0)}"
+        if number is None or number not in present:
+            raise InputError(f"{path}: --layers: {quoted(text)} is not one of its layers: {listed(present)}")
+        chosen.append((layer, number))
+    return chosen
+
+
+def _hole(shape: Geometry, plated: bool, path: Path) -> Hole:
+    """A round hole's vertices lie on its wall. A slot is as wide as the least rectangle round it."""
+    centre = shape.centroid
+    radii = np.hypot(*(shapely.get_coordinates(shape)[1:] - centre.coords[0]).T)
+    if np.ptp(radii) < 0.05 * radii.mean() and len(radii) >= 6:
+        return Hole(centre, round(2 * float(radii.mean()), 4), plated)
+    corners = shapely.get_coordinates(shapely.oriented_envelope(shape))
+    across, along = sorted(np.diff(corners[:3], axis=0), key=lambda side: float(np.hypot(*side)))
+    width, length = float(np.hypot(*across)), float(np.hypot(*along))
+    if shape.area < 0.7 * width * length:
+        raise InputError(
+            f"{path}: the hole at ({centre.x:.3f}, {centre.y:.3f}) mm is neither round nor a straight slot; "
+            "if that layer holds no holes, say what each layer is with --layers"
+        )
+    reach = along * (length - width) / (2 * length)
+    is_slot = length - width > 0.001
+    return Hole(LineString([centre.coords[0] - reach, centre.coords[0] + reach]) if is_slot else centre, width, plated)

@@ -1,0 +1,125 @@
+"""`layoutgen drc`: the design rules against files on disk."""
+
+import json
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from layoutgen.artwork.board import BOTTOM, TOP, Artwork
+from layoutgen.artwork.folder import REPORT, read_artwork, read_report
+from layoutgen.artwork.gds import read_gds
+from layoutgen.artwork.gds_records import is_gds
+from layoutgen.artwork.gerber_set import read_gerber_set
+from layoutgen.drc.check import check_artwork
+from layoutgen.drc.finding import Finding
+from layoutgen.errors import InputError
+from layoutgen.geometry.process import Rules
+from layoutgen.inputs.process import load_process
+from layoutgen.inputs.text import one_line
+
+FORMAT = 1
+DEFAULT_PROCESS = "fr4-0.8mm"
+_MOST_SHOWN = 20
+_SAME_PLACE_MM = 0.01
+
+
+@dataclass(frozen=True)
+class RuleCheck:
+    """`unchecked` pairs rules with the reason that they were left out, and `sources` each layer with its origin."""
+
+    findings: tuple[Finding, ...]
+    process: str
+    process_assumed: bool
+    unchecked: tuple[tuple[str, str], ...]
+    sources: tuple[tuple[str, str], ...]
+
+    @property
+    def clean(self) -> bool:
+        return not self.findings
+
+    def as_text(self) -> str:
+        assumed = " (assumed; name yours with --process)" if self.process_assumed else ""
+        lines = [f"Rules: {self.process}{assumed}"]
+        lines += [f"Read {source} as {layer}" for layer, source in self.sources]
+        lines += [f"Not checked: {rules}, as {reason}" for rules, reason in self.unchecked]
+        counts = Counter(finding.code for finding in self.findings)
+        for code, count in counts.items():
+            shown = [finding for finding in self.findings if finding.code == code][:_MOST_SHOWN]
+            lines += [f"{code} at ({item.x_mm:.3f}, {item.y_mm:.3f}) mm: {item.message}" for item in shown]
+            if count > len(shown):
+                lines.append(f"{code}: {count - len(shown)} more; --json lists them all")
+        if self.clean:
+            return "\n".join([*lines, "No findings in the rules checked" if self.unchecked else "No findings"])
+        tally = ", ".join(f"{count} {code}" for code, count in counts.items())
+        return "\n".join([*lines, f"{len(self.findings)} finding{'s' if len(self.findings) > 1 else ''}: {tally}"])
+
+    def as_json(self) -> str:
+        document = {
+            "format": FORMAT,
+            "clean": self.clean,
+            "process": self.process,
+            "process_assumed": self.process_assumed,
+            "layers": [{"layer": layer, "source": source} for layer, source in self.sources],
+            "unchecked": [{"rules": rules, "reason": reason} for rules, reason in self.unchecked],
+            "drc": [asdict(finding) for finding in self.findings],
+        }
+        return json.dumps(document, indent=2)
+
+
+def check_rules(path: str | Path, process: str | None = None, *, layers: str | None = None) -> RuleCheck:
+    """Check a build's folder, a GDS or a Gerber set. With `layers`, a folder is read as a plain Gerber set."""
+    path = Path(path)
+    try:
+        if not path.exists():
+            raise InputError(f"{path}: there is no such file or folder; check the path")
+        if path.name == REPORT:
+            return _check_build(path.parent, process)
+        if layers is None and (path / REPORT).exists():
+            return _check_build(path, process)
+        name, rules = _rules(process)
+        artwork = read_gds(path, layers) if is_gds(path) else read_gerber_set(path, layers)
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: it cannot be read: {error.strerror}") from None
+    return RuleCheck(check_artwork(artwork, rules), name, process is None, _unchecked(artwork, False), artwork.sources)
+
+
+def _check_build(folder: Path, process: str | None) -> RuleCheck:
+    """The loose Gerbers, then the GDS and the zip, as any of them may be the one that goes to the fab."""
+    report = read_report(folder)
+    name, rules = report.process if report.process and process is None else _rules(process)
+    artwork = read_artwork(folder, report)
+    findings = list(check_artwork(artwork, rules, report.ports, report.nets))
+    sources = list(artwork.sources)
+    for file in report.files.values():
+        if reader := {".gds": read_gds, ".zip": read_gerber_set}.get(Path(file).suffix):
+            if not (folder / file).is_file():
+                raise InputError(f"{folder / file}: {REPORT} lists it, but there is no such file; build again")
+            sources.append(("another copy of the board", one_line(file)))
+            findings += [
+                Finding(item.code, f"{one_line(file)}: {item.message}", item.x_mm, item.y_mm)
+                for item in check_artwork(reader(folder / file), rules, report.ports, report.nets)
+                if not any(_is_same(item, other) for other in findings)
+            ]
+    assumed = process is None and report.process is None
+    return RuleCheck(tuple(findings), name, assumed, _unchecked(artwork, bool(report.nets)), tuple(sources))
+
+
+def _is_same(one: Finding, other: Finding) -> bool:
+    return one.code == other.code and math.hypot(one.x_mm - other.x_mm, one.y_mm - other.y_mm) < _SAME_PLACE_MM
+
+
+def _rules(process: str | None) -> tuple[str, Rules]:
+    loaded = load_process(DEFAULT_PROCESS if process is None else process, Path())
+    return loaded.name, loaded.rules
+
+
+def _unchecked(artwork: Artwork, has_nets: bool) -> tuple[tuple[str, str], ...]:
+    lacks = [
+        *((layer not in artwork.copper, layer, "there is no such layer") for layer in (TOP, BOTTOM)),
+        (artwork.outline is None, "copper to edge", "there is no outline"),
+        (artwork.holes is None, "drill, hole to hole and annular ring", "no holes were given"),
+        (not artwork.copper, "annular ring", "there is no copper"),
+        (not has_nets, "opens and shorts", "there is no netlist"),
+    ]
+    return tuple((rules, reason) for is_lacking, rules, reason in lacks if is_lacking)

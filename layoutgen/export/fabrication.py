@@ -1,6 +1,9 @@
 """Every file needed to have a layout made."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import shapely
 
 from layoutgen.export import dxf, excellon, gds, gerber, gerber_job, gerber_zip, parts_list
 from layoutgen.export import notes as fabrication_notes
@@ -33,5 +36,16 @@ def fabrication_files(layout: Layout, process: Process, name: str, notes: Sequen
 
     `name` and `notes` may be any text. The notes head the fabrication notes, and appear in the job file and in KiCad.
     """
-    order = Order(layout, process, one_line(name), tuple(one_line(note) for note in notes))
+    order = Order(_unsnapped(layout), process, one_line(name), tuple(one_line(note) for note in notes))
     return {key: file for write in FORMATS for key, file in write(order).items()}
+
+
+def _unsnapped(layout: Layout) -> Layout:
+    """The same points, without the grid that shapely remembers and would snap every derived pad and opening to."""
+
+    def free(*polygons: shapely.Polygon) -> tuple[shapely.Polygon, ...]:
+        return tuple(shapely.from_wkb(polygon.wkb) for polygon in polygons)
+
+    ground, outline = free(layout.ground, layout.outline)
+    launches = tuple(replace(launch, ground_pads=free(*launch.ground_pads)) for launch in layout.launches)
+    return replace(layout, copper=free(*layout.copper), ground=ground, outline=outline, launches=launches)

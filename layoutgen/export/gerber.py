@@ -74,4 +74,7 @@ def _commands(order: Order, layer: DataLayer) -> list[str]:
     ]
     lines = layer.dumps_gerber().splitlines()
     kept = [line for line in lines if not re.match(r"G04 #@! (TF\.CreationDate|TF\.GenerationSoftware|TAShape)", line)]
+    # Regions need no aperture, but gerbv takes a file without one for the obsolete RS-274D.
+    if not any(line.startswith("%AD") for line in kept):
+        kept.insert(kept.index("G75*") + 1, f"%ADD10C,{OUTLINE_PEN_MM}*%")
     return header + [re.sub(r"^G04 #@! (.*)", r"%\1%", line) for line in kept]

@@ -1,5 +1,7 @@
 """The board: the footprints, the outline, the stack-up and the ground, already filled."""
 
+from shapely import LinearRing
+
 from layoutgen.export.contours import keyholed
 from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.footprint import KICAD_6, Site, connector_footprint, network_footprint
@@ -100,6 +102,9 @@ def _ground(order: Order, site: Site) -> str:
     """The fill is written out, since a zone that was never filled plots as no copper at all."""
     ground, gap = order.layout.ground, order.process.rules.gap_mm
     net = GROUND if GROUND in site.nets else ""
+    contours = (placed(contour, site.origin) for contour in keyholed(ground))
+    # KiCad 6 draws a fill of either winding, but connects pads only to one of them.
+    fills = [contour if LinearRing(contour).is_ccw else contour[::-1] for contour in contours]
     return node(
         "zone",
         node("net", site.nets[net]),
@@ -112,5 +117,5 @@ def _ground(order: Order, site: Site) -> str:
         "(filled_areas_thickness no)",
         "(fill yes (thermal_gap 0.5) (thermal_bridge_width 0.5) (island_removal_mode 1))",
         *zone_outline(ground, site.origin),
-        *(node("filled_polygon", layer("B.Cu"), points(placed(c, site.origin))) for c in keyholed(ground)),
+        *(node("filled_polygon", layer("B.Cu"), points(fill)) for fill in fills),
     )

@@ -1,6 +1,7 @@
 """A build's folder: what its report.json promises, and what its Gerber and drill files draw."""
 
 import json
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -100,8 +101,9 @@ def read_report(folder: Path) -> Report:
 
     ports: list[Port] = []
     for port in report.ports:
-        name = one_line(port.name or f"{port.role}{1 + sum(other.role == port.role for other in ports)}")
-        ports.append(Port(name, **port.model_dump(exclude={"name"})))
+        role = unicodedata.normalize("NFKC", port.role).strip(" .").lower()
+        name = one_line(port.name or f"{role}{1 + sum(other.role == role for other in ports)}")
+        ports.append(Port(name, role, **port.model_dump(exclude={"name", "role"})))
     if unknown := {name for net in report.nets for name in net.ports} - {port.name for port in ports}:
         raise InputError(f"{path}: nets: {quoted(min(unknown))} is not among the ports; build again")
     stated = report.process

@@ -11,6 +11,8 @@ from layoutgen.arrays import Floats, Integers
 
 # Drops repeated vertices and those along a straight side, and nothing that a fab could resolve.
 _COLLINEAR_MM = 2e-5
+# Rounding to the grid can leave a hole a step or two across. This is the way round the largest such hole.
+_PINHOLE_MM = 0.01
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,8 @@ class Edges:
 def edges_of(copper: Sequence[Polygon]) -> Edges:
     plain = shapely.simplify(np.array(copper, dtype=object), _COLLINEAR_MM)
     rings, piece = shapely.get_rings(plain, return_index=True)
+    is_real = (np.diff(piece, prepend=-1) != 0) | (shapely.length(rings) > _PINHOLE_MM)
+    rings, piece = rings[is_real], piece[is_real]
     points, ring = shapely.get_coordinates(rings, return_index=True)
     is_side = (ring[:-1] == ring[1:]) & (points[:-1] != points[1:]).any(axis=1)
     start, end, ring = points[:-1][is_side], points[1:][is_side], ring[:-1][is_side]

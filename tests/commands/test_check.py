@@ -1,0 +1,139 @@
+"""`layoutgen drc` on the exporters' files, on KiCad's, and on files alone."""
+
+import json
+import shutil
+import subprocess
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import pytest
+import shapely
+from shapely import box
+
+from layoutgen.artwork.folder import read_build
+from layoutgen.commands.check import check_rules
+from layoutgen.errors import InputError
+from layoutgen.export.fabrication import fabrication_files
+from layoutgen.export.folder import write_folder
+from layoutgen.geometry.layout import Net
+from layoutgen.inputs.process import load_process
+
+PROCESS = load_process("ro4003c-0.813mm", Path())
+
+
+@pytest.fixture(scope="module")
+def layout(cases):
+    drawn = read_build(cases / "reference-board")
+    nets = Net(("radio1", "antenna1"), 1), Net(("radio2", "antenna2"), 1)
+    windowed = drawn.copper[0] - box(-20, 1.5, -19, 2.2)
+    return replace(drawn, copper=(windowed, drawn.copper[1]), ground=drawn.outline.buffer(-0.3), nets=nets)
+
+
+def build(layout, folder):
+    files = fabrication_files(layout, PROCESS, "pair")
+    report = {
+        "format": 1,
+        "ports": [asdict(port) for port in layout.ports],
+        "nets": [asdict(net) for net in layout.nets],
+        "stackup": asdict(layout.stackup),
+        "process": {"name": PROCESS.name, "rules": asdict(PROCESS.rules)},
+        "files": {key: file.path for key, file in files.items()},
+    }
+    write_folder(
+        folder, {file.path: file.content for file in files.values()} | {"report.json": json.dumps(report).encode()}
+    )
+    return {key: folder / file.path for key, file in files.items()}
+
+
+def codes(result):
+    return [finding.code for finding in result.findings]
+
+
+def test_a_build_reads_back_as_drawn_and_is_clean(layout, tmp_path):
+    build(layout, tmp_path)
+    back = read_build(tmp_path)
+    assert (shapely.union_all(back.copper) ^ shapely.union_all(layout.copper)).area < 0.05
+    assert (back.outline ^ layout.outline).area < 1e-6
+    result = check_rules(tmp_path)
+    assert (result.clean, result.process, result.unchecked) == (True, PROCESS.name, ())
+    assert result.as_text().endswith("\nNo findings")
+
+
+def test_a_fault_is_found_once_in_the_folder_and_in_each_file_alone(layout, tmp_path):
+    paths = build(replace(layout, copper=(*layout.copper, box(-10, 2, -9.9, 8))), tmp_path)
+    for path in (tmp_path, paths["gds"], paths["top_copper"], paths["top_copper"].parent, *tmp_path.rglob("*.zip")):
+        assert codes(check_rules(path)) == ["width"]
+
+
+@pytest.mark.parametrize("pattern", ["*.gds", "*.zip", "*.drl"])
+def test_each_file_is_checked_as_it_is_on_disk(layout, tmp_path, pattern):
+    build(layout, tmp_path / "good")
+    build(replace(layout, vias=layout.vias[:1]), tmp_path / "bad")
+    for path in (tmp_path / "bad").rglob(pattern):
+        shutil.copy(path, tmp_path / "good" / path.relative_to(tmp_path / "bad"))
+    assert codes(check_rules(tmp_path / "good")) == ["missing-via"]
+
+
+def test_a_given_process_outranks_the_reports(layout, tmp_path):
+    build(layout, tmp_path / "out")
+    (tmp_path / "coarse.toml").write_text('based_on = "fr4-0.8mm"\n[rules]\ngap = "0.25 mm"\n')
+    result = check_rules(tmp_path / "out", str(tmp_path / "coarse.toml"))
+    assert (codes(result), result.process, result.clean) == (["gap"], "coarse", False)
+    assert json.loads(result.as_json())["drc"] == [asdict(result.findings[0])]
+    assert "gap at (0.000, " in result.as_text()
+
+
+def test_it_says_what_it_assumed_and_what_it_left_out(cases):
+    text = check_rules(cases / "reference-board" / "top.gbr").as_text()
+    for phrase in ("fr4-0.8mm (assumed", "top.gbr as top copper", "no outline", "no holes", "no netlist"):
+        assert phrase in text
+    assert text.endswith("No findings in the rules checked")
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "message"),
+    [
+        ("a.gbr", b"", "empty"),
+        ("a.gbr", b"\x89PNG\0\0\1\2", "binary"),
+        ("a.gds", b"text", "not a GDSII"),
+        ("a.zip", b"text", "damaged"),
+        ("a.txt", b"text", "not a Gerber"),
+        ("report.json", b'{"format": 1, "por', "line 1"),
+    ],
+)
+def test_bad_input_gets_one_message(tmp_path, name, data, message):
+    with pytest.raises(InputError, match="no such file or folder"):
+        check_rules(tmp_path / name)
+    with pytest.raises(InputError, match="holds no Gerber files"):
+        check_rules(tmp_path)
+    (tmp_path / name).write_bytes(data)
+    with pytest.raises(InputError, match=f"{name}: .*{message}"):
+        check_rules(tmp_path / name)
+
+
+PLOT = """
+import sys, pcbnew
+board = pcbnew.LoadBoard(sys.argv[1])
+plotter = pcbnew.PLOT_CONTROLLER(board)
+plotter.GetPlotOptions().SetOutputDirectory(sys.argv[2])
+plotter.GetPlotOptions().SetExcludeEdgeLayer(True)
+for layer in ("F_Cu", "B_Cu", "Edge_Cuts", "F_Mask"):
+    plotter.SetLayer(getattr(pcbnew, layer))
+    plotter.OpenPlotfile(layer, pcbnew.PLOT_FORMAT_GERBER, layer)
+    plotter.PlotLayer()
+plotter.ClosePlot()
+drills = pcbnew.EXCELLON_WRITER(board)
+drills.SetFormat(True)
+drills.CreateDrillandMapFilesSet(sys.argv[2], True, False)
+"""
+
+
+def test_kicads_own_plot_of_a_board(layout, tmp_path):
+    python = shutil.which("python3", path="/usr/bin")
+    if not python or subprocess.run([python, "-c", "import pcbnew"], capture_output=True).returncode:
+        pytest.skip("KiCad's Python module is not installed")
+    paths = build(replace(layout, copper=(*layout.copper, box(-10, 2, -9.9, 8))), tmp_path / "out")
+    subprocess.run([python, "-c", PLOT, paths["kicad_board"], tmp_path / "plot"], check=True, capture_output=True)
+    result = check_rules(tmp_path / "plot")
+    assert codes(result) == ["width"]
+    assert [rules for rules, _ in result.unchecked] == ["opens and shorts"]

@@ -5,7 +5,7 @@ from shapely import LinearRing
 from layoutgen.export.contours import keyholed
 from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.footprint import KICAD_6, Site, connector_footprint, network_footprint
-from layoutgen.export.kicad.parts import GROUND, board_net, connectors, network
+from layoutgen.export.kicad.parts import GROUND, connectors, network
 from layoutgen.export.kicad.sexpr import node, points, quoted, title_block
 from layoutgen.export.kicad.shapes import filled, layer, outlined, placed, zone_outline
 from layoutgen.export.lands import shield_lands
@@ -53,7 +53,7 @@ def files(order: Order) -> dict[str, File]:
             *(node(str(number), quoted(name), "user") for number, name in OTHER_LAYERS.items()),
         ),
         _setup(order, site),
-        *(node("net", number, quoted(board_net(name))) for name, number in nets.items()),
+        *(node("net", number, quoted(name)) for name, number in nets.items()),
         network_footprint(order, site),
         *(connector_footprint(order, *connector, site) for connector in connectors(order)),
         *outlined("gr_poly", [layout.outline], "Edge.Cuts", site.origin),
@@ -108,7 +108,7 @@ def _ground(order: Order, site: Site) -> str:
     return node(
         "zone",
         node("net", site.nets[net]),
-        node("net_name", quoted(board_net(net))),
+        node("net_name", quoted(net)),
         layer("B.Cu"),
         node("tstamp", order.uuid("ground")),
         "(hatch edge 0.5)",

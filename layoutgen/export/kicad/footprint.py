@@ -11,7 +11,7 @@ from shapely import Polygon
 
 from layoutgen.export.contours import Point
 from layoutgen.export.file import File, text_file
-from layoutgen.export.kicad.parts import Part, board_net, connectors, library_id, network
+from layoutgen.export.kicad.parts import Part, connectors, library_id, network
 from layoutgen.export.kicad.sexpr import effects, node, quoted
 from layoutgen.export.kicad.shapes import SOLID_TO_ZONES, filled, layer, outlined, placed, surface_pad, zone_outline
 from layoutgen.export.lands import SNAP_MM, areas, bottom_pads, depth_of, launch_at, port_pad, strip, via_pad_mm
@@ -132,7 +132,7 @@ def _line_end(order: Order, port: Port) -> tuple[Polygon, Polygon]:
     launch = launch_at(order.layout, port)
     if not launch:
         return port_pad(order.layout, port, port.width_mm), Polygon()
-    length = launch.pin_mm + order.process.rules.gap_mm + OVERLAP_MM
+    length = launch.pin_mm + order.process.rules.gap_mm + 2 * OVERLAP_MM
     pad = port_pad(order.layout, port, length)
     # Stop short of any bend or branch, so that the polygon always overlaps the pad.
     width = port.width_mm + 4 * SNAP_MM
@@ -169,7 +169,7 @@ def _footprint(order: Order, part: Part, site: Site | None, anchor: Point, versi
 
 def _net(part: Part, pin: int, site: Site | None) -> str:
     name = part.nets[pin - 1]
-    return node("net", site.nets[name], quoted(board_net(name))) if site else ""
+    return node("net", site.nets[name], quoted(name)) if site else ""
 
 
 def _text(kind: str, text: str, at: Point) -> str:

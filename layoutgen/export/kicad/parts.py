@@ -45,8 +45,3 @@ def connectors(order: Order) -> list[tuple[Part, Port, Launch]]:
 
 def library_id(order: Order, name: str) -> str:
     return f"{order.stem}:{name}"
-
-
-def board_net(label: str) -> str:
-    """KiCad names a net after its label and the path of the label's sheet."""
-    return f"/{label}" if label else ""

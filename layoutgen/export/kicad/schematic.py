@@ -32,7 +32,7 @@ def files(order: Order) -> dict[str, File]:
     items = [_symbol(order, part, symbol, centre)]
     for pin, net in zip(symbol.pins, part.nets, strict=True):
         start = (centre[0] + pin.x_mm, centre[1] - pin.y_mm)
-        items += _lead(order, start, pin.angle, net)
+        items += _lead(order, start, pin.angle, net, upright=net in jacks)
         if net in jacks:
             side = OUTWARD[pin.angle][0]
             signal, shield = JACK.pins
@@ -71,13 +71,14 @@ def _symbol(order: Order, part: Part, symbol: Symbol, at: Point, mirrored: bool 
     )
 
 
-def _lead(order: Order, pin: Point, angle: int, net: str) -> list[str]:
-    """A short wire from a pin, and the label that names its net."""
+def _lead(order: Order, pin: Point, angle: int, net: str, upright: bool = False) -> list[str]:
+    """A short wire from a pin, and the label that names its net. An upright label lets the wire run on."""
     dx, dy = OUTWARD[angle]
     end = (pin[0] + dx * GRID_MM, pin[1] + dy * GRID_MM)
-    turn, justify = (0, "left") if angle != RIGHT else (180, "right")
-    style = effects(node("justify", justify, "bottom"))
-    label = node("label", quoted(net), node("at", *end, turn), style, _uuid(order, "label", end))
+    turn = UP if upright else (angle + 180) % 360
+    style = effects(node("justify", "left" if turn < 180 else "right"))
+    place = node("at", *end, turn)
+    label = node("global_label", quoted(net), "(shape passive)", place, style, _uuid(order, "label", end))
     return [_wire(order, pin, end), label]
 
 

@@ -11,7 +11,7 @@ from layoutgen.export.order import Order
 VERSION = 20211014
 GRID_MM = 2.54
 # Room for a connector and its ground beside each port.
-ROW_MM = 8 * GRID_MM
+ROW_MM = 10 * GRID_MM
 STROKE = "(stroke (width 0.254) (type default) (color 0 0 0 0))"
 # The direction from a pin's free end to the body, in degrees.
 RIGHT, UP, LEFT = 0, 90, 180

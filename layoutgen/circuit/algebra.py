@@ -16,12 +16,6 @@ def y_from_s(s: Complexes) -> Complexes:
     return s_from_y(s)
 
 
-def terminate(s: Complexes, load: Complexes) -> Complexes:
-    """What the first ports see when the last ones end in `load`."""
-    free = s.shape[-1] - load.shape[-1]
-    return s[..., :free, :free] + s[..., :free, free:] @ load @ incident_on_load(s, load)
-
-
 def incident_on_load(s: Complexes, load: Complexes) -> Complexes:
     """The waves that reach `load`, on the last ports, for a unit wave into each of the first."""
     free = s.shape[-1] - load.shape[-1]

@@ -1,7 +1,7 @@
 """Maxwell's equations on a layout, as the matrices of A(k) = stiffness − k²·mass + jk·absorber + loss.
 
-The copper has no thickness, the substrate and ground are endless, and first-order absorbing walls stand a quarter
-of a wavelength away at the sides and above, so the box has no modes of its own and radiation counts as loss.
+The substrate and ground are endless, and first-order absorbing walls stand a quarter of a wavelength away at the
+sides and above, so the box has no modes of its own and radiation counts as loss.
 """
 
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from layoutgen.em.vertical import VerticalBasis, vertical_basis
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import DIRECTIONS, Layout, Port, Via
 
+STOPPING_SHARE = 1 / 290  # of the copper's thickness (Lewin's stopping distance, for a square edge)
 HEXAGON_RADIUS = 0.9204  # a regular hexagon acts as a round post of this share of its corner radius
 STEEPEST_PER_ORDER = 0.75  # the fastest decay with height that the band's elements can follow, per band
 
@@ -44,13 +45,14 @@ class Model:
         return self.layout.stackup.permittivity * (1 - 1j * self.layout.stackup.loss_tangent)
 
 
-def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Model:
-    """The model of a layout, meshed for frequencies near `centre_hz`."""
+def discretise(layout: Layout, centre_hz: float, resolution: Resolution, thick: bool) -> Model:
+    """The model of a layout, meshed for frequencies near `centre_hz`. Unless `thick`, the top copper is a sheet."""
     stackup, wavelength = layout.stackup, LIGHT_MM_PER_S / centre_hz
     drawn = outline_of(layout)
     band = min(resolution.band_per_height * stackup.height_mm, _narrowest(drawn) / 2)
     # Finite elements overstate the field at a sharp edge just as if the copper were wider, by a share of the band.
-    inset = resolution.inset_per_band * band
+    # A square edge is less singular than a knife's, and takes less.
+    inset = resolution.inset_per_band * band * (0.4 if thick else 1)
     copper = drawn.buffer(-inset, join_style="mitre")
     posts = [_hexagon(via) for via in layout.vias]
     along = resolution.along_per_wavelength * wavelength / np.sqrt(stackup.permittivity)
@@ -64,25 +66,29 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
             raise LayoutgenError(f"port {port.name} at ({port.x_mm:g}, {port.y_mm:g}) mm is not on a line's end")
     plane = Plane(grid, resolution.order, segments)
     steepest = STEEPEST_PER_ORDER * resolution.order / band
-    vertical = vertical_basis(stackup.height_mm, wavelength / 4, steepest, resolution.decay_ratio)
+    vertical = vertical_basis(stackup.height_mm, stackup.copper_mm * thick, wavelength / 4, steepest, resolution.decay_ratio)
 
     centres = grid.points[grid.triangles].mean(axis=1).T
     on_copper = shapely.contains_xy(copper, *centres)
     in_via = shapely.contains_xy(shapely.union_all([shapely.Polygon(post) for post in posts]), *centres)
     free = np.ones((len(plane.is_scalar), vertical.size), dtype=bool)
     free[plane.unknowns_on(on_copper) & ~plane.is_scalar, 0] = False
+    free[np.ix_(plane.unknowns_on(on_copper), np.array(vertical.in_copper, dtype=int))] = False
     free[plane.unknowns_on(in_via), : vertical.in_substrate] = False
     ports = np.zeros((*free.shape, len(layout.ports)))
     ports[:, 0, :] = np.column_stack([plane.port_mean(k) for k in range(len(layout.ports))])
-    return _assemble(layout, plane, vertical, on_copper, ports, free)
+    in_band = shapely.dwithin(copper.boundary, shapely.points(*centres), band)
+    # A thin edge's loss grows as the logarithm of how near one integrates; real copper stops it at a known distance.
+    edge_weight = np.log(band / (STOPPING_SHARE * stackup.copper_mm)) / resolution.edge_logarithm
+    return _assemble(layout, plane, vertical, on_copper * np.where(in_band, edge_weight, 1.0), ports, free)
 
 
 def _assemble(
-    layout: Layout, plane: Plane, vertical: VerticalBasis, on_copper: Flags, ports: Floats, free: Flags
+    layout: Layout, plane: Plane, vertical: VerticalBasis, copper_weight: Floats, ports: Floats, free: Flags
 ) -> Model:
     """With E = Σ u·f(z) + ẑ·φ·f′(z), the horizontal part of curl E is Σ (u − ∇φ)·f′(z), turned a right angle."""
     below, above = vertical.substrate, vertical.air
-    everywhere = np.ones(len(on_copper))
+    everywhere = np.ones(len(copper_weight))
 
     def square(maps: list[sparse.csr_array], weights: Floats = everywhere) -> sparse.csr_array:
         scale = sparse.diags_array(np.repeat(weights, plane.per_triangle))
@@ -112,7 +118,7 @@ def _assemble(
         surface_current=Operator(
             (
                 (sideways, outer(below.slope_at_far_face)),
-                (square(magnetic, on_copper * 1.0), outer(below.slope_at_copper) + outer(above.slope_at_copper)),
+                (square(magnetic, copper_weight), outer(below.slope_at_copper) + outer(above.slope_at_copper)),
             )
         ),
         ports=ports,

@@ -1,5 +1,6 @@
 """A matrix that is a sum of Kronecker products, kept as its factors."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,13 +17,16 @@ class Operator:
 
     terms: tuple[tuple[sparse.csr_array, NDArray[Any]], ...]
 
-    def __add__(self, other: "Operator") -> "Operator":
-        return Operator(self.terms + other.terms)
-
-    def __mul__(self, factor: complex) -> "Operator":
-        return Operator(tuple((plane, factor * height) for plane, height in self.terms))
+    @staticmethod
+    def combined(operators: Sequence["Operator"], weights: Iterable[complex]) -> "Operator":
+        """A weighted sum, in which terms that share their matrix over the plane become one."""
+        terms: dict[int, tuple[sparse.csr_array, NDArray[Any]]] = {}
+        for operator, weight in zip(operators, weights, strict=True):
+            for plane, height in operator.terms:
+                terms[id(plane)] = plane, terms.get(id(plane), (plane, 0))[1] + weight * height
+        return Operator(tuple(terms.values()))
 
     def __matmul__(self, field: Field) -> Field:
-        flat = field.reshape(len(field), -1)
-        total: Field = np.asarray(sum(height @ (plane @ flat).reshape(field.shape) for plane, height in self.terms))
-        return total
+        flat = field.reshape(len(field), -1).view(float)
+        spread = (height @ (plane @ flat).view(field.dtype).reshape(field.shape) for plane, height in self.terms)
+        return np.asarray(sum(spread))

@@ -11,13 +11,14 @@ class Resolution:
     order: int  # of the polynomials on each triangle
     decay_ratio: float  # between successive functions of height
     inset_per_band: float  # how far the meshed copper lies inside the drawn copper; see `model.discretise`
+    edge_logarithm: float  # how much of an edge's loss integral the band captures, fitted to Wheeler's rule
     band_per_height: float = 0.125  # width of the flat elements on both sides of every copper edge
     corner_per_height: float = 2.4  # element length along an edge, beside a corner
     along_per_wavelength: float = 0.1  # the longest element along an edge, in wavelengths in the substrate
 
 
 RESOLUTIONS: dict[MeshName, Resolution] = {
-    "draft": Resolution(order=2, decay_ratio=5.5, inset_per_band=0.12),
-    "normal": Resolution(order=3, decay_ratio=5.5, inset_per_band=0.06),
-    "fine": Resolution(order=4, decay_ratio=4.0, inset_per_band=0.035),
+    "draft": Resolution(order=2, decay_ratio=5.5, inset_per_band=0.12, edge_logarithm=2.9),
+    "normal": Resolution(order=3, decay_ratio=5.5, inset_per_band=0.06, edge_logarithm=3.8),
+    "fine": Resolution(order=4, decay_ratio=4.0, inset_per_band=0.035, edge_logarithm=4.4),
 }

@@ -23,12 +23,20 @@ class Solution:
     sensitivity: Sensitivity | None
     unknowns: int
 
+    def derivatives(self) -> Sensitivity:
+        if self.sensitivity is None:
+            raise ValueError("this solve was not asked for derivatives")
+        return self.sensitivity
 
-def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", derivatives_at: Floats | None = None) -> Solution:
-    """Solve a sweep of up to about an octave, with derivatives at the frequencies `derivatives_at`."""
+
+def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", *, thick: bool = False, derivatives_at: Floats | None = None) -> Solution:
+    """Solve a sweep of up to about an octave, with derivatives at the frequencies `derivatives_at`.
+
+    `thick` gives the top copper its thickness, with upright edges; otherwise it is a sheet.
+    """
     copper = [piece.wkb_hex for piece in layout.copper]
     sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
-    described = (SOLVER_VERSION, RESOLUTIONS[mesh], copper, layout.vias, layout.ports, layout.stackup, sweeps)
+    described = (SOLVER_VERSION, RESOLUTIONS[mesh], thick, copper, layout.vias, layout.ports, layout.stackup, sweeps)
     path = cache_path("solves", repr(described), ".npz")
     try:
         with path.open("rb") as file, np.load(file, allow_pickle=False) as kept:
@@ -37,7 +45,7 @@ def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", derivatives_
                 derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})
             return Solution(Response(hertz, kept["s"]), derivatives, int(kept["unknowns"]))
     except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
-        solution = _compute(layout, hertz, mesh, derivatives_at)
+        solution = _compute(layout, hertz, mesh, thick, derivatives_at)
     content = io.BytesIO()
     extras = vars(solution.sensitivity) if solution.sensitivity else {}
     np.savez(content, s=solution.response.s, unknowns=solution.unknowns, **extras)
@@ -45,7 +53,7 @@ def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", derivatives_
     return solution
 
 
-def _compute(layout: Layout, hertz: Floats, mesh: MeshName, derivatives_at: Floats | None) -> Solution:
+def _compute(layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, derivatives_at: Floats | None) -> Solution:
     # NGSolve is slow to import, and neither a draft nor a cached build needs it.
     from layoutgen.em.derivatives import sensitivity
     from layoutgen.em.model import discretise
@@ -54,7 +62,7 @@ def _compute(layout: Layout, hertz: Floats, mesh: MeshName, derivatives_at: Floa
     centre_hz = float(hertz[0] + hertz[-1]) / 2
     # The factorisation runs its own threads; BLAS threads on top of them spin, badly so on a busy machine.
     with threadpool_limits(1, user_api="blas"):
-        model = discretise(layout, centre_hz, RESOLUTIONS[mesh])
+        model = discretise(layout, centre_hz, RESOLUTIONS[mesh], thick)
         reduced = reduce(model, centre_hz, hertz)
         derivatives = None if derivatives_at is None else sensitivity(reduced, derivatives_at)
         return Solution(Response(hertz, reduced.s(hertz)), derivatives, int(model.free.sum()))

@@ -10,6 +10,7 @@ from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
+from layoutgen.em.operator import Operator
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
@@ -28,11 +29,8 @@ class Reduced:
 
     def fields(self, hertz: Floats) -> Complexes:
         """Coordinates of the field, shaped (frequency, basis, port), with one port driven and 50 ohm on all."""
-        k = wavenumber(hertz)
-        skin_mm = 1e3 / np.sqrt(np.pi * hertz * MU0_H_PER_M * self.model.layout.stackup.conductivity_s_per_m)
-        factors = np.stack([k**0, -(k**2) * self.model.permittivity, -(k**2), 1j * k, (1j - 1) * skin_mm / 2], axis=1)
         loads = port_factor(hertz)[:, None, None] * (self.ports @ self.ports.T)
-        return np.linalg.solve(np.tensordot(factors, self.matrices, axes=1) + loads, self.ports[None])
+        return np.linalg.solve(np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads, self.ports[None])
 
     def s(self, hertz: Floats) -> Complexes:
         voltages = port_factor(hertz)[:, None, None] * (self.ports.T @ self.fields(hertz))
@@ -48,6 +46,13 @@ def port_factor(hertz: Floats) -> Complexes:
     return 1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM
 
 
+def _weights(model: Model, hertz: Floats) -> Complexes:
+    """What multiplies the stiffness, the two masses, the absorber and the surface current, at each frequency."""
+    k = wavenumber(hertz)
+    skin_mm = 1e3 / np.sqrt(np.pi * hertz * MU0_H_PER_M * model.layout.stackup.conductivity_s_per_m)
+    return np.stack([k**0, -(k**2) * model.permittivity, -(k**2), 1j * k, (1j - 1) * skin_mm / 2], axis=1)
+
+
 def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     """Grow the basis until the response at these frequencies stops changing."""
     fronts = dissect(model.plane.grid, model.plane.incidence)
@@ -55,11 +60,10 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     if needed > MOST_FACTOR_BYTES:
         raise LayoutgenError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 12 GB: use a coarser one")
     k = float(wavenumber(np.array(centre_hz)))
-    mass = model.substrate_mass * model.permittivity.real + model.air_mass
-    # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
-    # Each new block is their answer to what that stand-in and the shift in frequency leave over.
-    factors = Factors(model.stiffness + mass * -(k**2) + model.absorber * k, model.free, fronts)
     operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
+    # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
+    # Each new block is their answer to the true residual, at the frequency that is least settled.
+    factors = Factors(Operator.combined(operators[:4], [1, -(k**2) * model.permittivity.real, -(k**2), k]), model.free, fronts)
 
     shape = (*model.free.shape, -1)
     ports = model.ports.reshape(model.free.size, -1)
@@ -77,12 +81,11 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         if change.max() < TOLERANCE:
             return reduced
         worst = probes[[np.argmax(change)]]
-        x, there = reduced.fields(worst)[0], wavenumber(worst)[0]
-        shifted, absorbed = (
-            (basis @ np.hstack([part.real, part.imag])).reshape(shape)
-            for part in ((k**2 - there**2) * x, (1j * there - k) * x)
-        )
-        before, load = s, mass @ shifted + model.absorber @ absorbed
+        x = reduced.fields(worst)[0]
+        currents = np.eye(x.shape[1]) - port_factor(worst)[0] * reduced.ports.T @ x
+        field = (basis @ x.view(float)).reshape(shape).view(complex)
+        system = Operator.combined(operators, _weights(model, worst)[0])
+        before, load = s, (model.ports @ currents - system @ field).view(float)
     raise LayoutgenError("the frequency sweep did not converge: ask for a narrower one")
 
 

@@ -34,13 +34,14 @@ class VerticalBasis:
     substrate: Layer
     air: Layer
     in_substrate: int
+    in_copper: tuple[int, ...] = ()  # the function that rises through the copper, if that has a thickness
 
     @property
     def size(self) -> int:
         return len(self.air.mass)
 
 
-def vertical_basis(height_mm: float, air_mm: float, steepest: float, ratio: float) -> VerticalBasis:
+def vertical_basis(height_mm: float, copper_mm: float, air_mm: float, steepest: float, ratio: float) -> VerticalBasis:
     """Functions that decay by up to `steepest` per millimetre, each at most `ratio` times faster than the last."""
 
     def spaced(slowest: float) -> Floats:
@@ -64,13 +65,28 @@ def vertical_basis(height_mm: float, air_mm: float, steepest: float, ratio: floa
         mass, stiffness = (f[:-2].T @ (weight[:, None] * f[:-2]) for f in (value, slope))
         change = np.eye(size)
         change[own, own] = scipy.linalg.eigh(mass[own, own], stiffness[own, own])[1]
-        mass, stiffness = (_cleaned(change.T @ matrix @ change) for matrix in (mass, stiffness))
-        return Layer(mass, stiffness, slope[-2] @ change, slope[-1] @ change, value[-1] @ change)
+        return _recombined(Layer(mass, stiffness, slope[-2], slope[-1], value[-1]), change)
 
-    return VerticalBasis(
-        layer(height_mm, substrate_rates, slice(1, below), grounded=True),
-        layer(air_mm, air_rates, slice(below, size), grounded=False),
-        below,
+    substrate = layer(height_mm, substrate_rates, slice(1, below), grounded=True)
+    air = layer(air_mm, air_rates, slice(below, size), grounded=False)
+    if not copper_mm:
+        return VerticalBasis(substrate, air, below)
+    # One more function rises from 0 to 1 through the copper, and above it is the same as function 0.
+    unused = _recombined(substrate, np.eye(size, size + 1))
+    lifted = _recombined(air, np.column_stack([np.eye(size), np.eye(size)[0]]))
+    lifted.mass[np.ix_([0, size], [0, size])] += copper_mm * np.array([[1, 1 / 2], [1 / 2, 1 / 3]])
+    lifted.stiffness[size, size] += 1 / copper_mm
+    return VerticalBasis(unused, lifted, below, (size,))
+
+
+def _recombined(layer: Layer, change: Floats) -> Layer:
+    """The same layer for new functions, each a column of `change`."""
+    return Layer(
+        _cleaned(change.T @ layer.mass @ change),
+        _cleaned(change.T @ layer.stiffness @ change),
+        layer.slope_at_copper @ change,
+        layer.slope_at_far_face @ change,
+        layer.value_at_far_face @ change,
     )
 
 

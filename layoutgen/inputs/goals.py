@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from layoutgen.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Band:
@@ -11,6 +15,10 @@ class Band:
     @property
     def centre_hz(self) -> float:
         return float((self.low_hz * self.high_hz) ** 0.5)
+
+    def sweep(self, points: int = 81, beyond: float = 0.0) -> Floats:
+        """Evenly spaced frequencies, reaching past each edge by the share `beyond` of the centre."""
+        return np.linspace(self.low_hz - beyond * self.centre_hz, self.high_hz + beyond * self.centre_hz, points)
 
     def __str__(self) -> str:
         scale, unit = (1e9, "GHz") if self.low_hz >= 1e9 else (1e6, "MHz")

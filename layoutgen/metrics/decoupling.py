@@ -1,0 +1,58 @@
+"""Isolation, return loss and efficiency of antennas behind a network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.algebra import incident_on_load
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """What the radios see, and the share of each one's available power that the antennas accept.
+
+    The last axes are (frequency, radio, radio) for `s` and (frequency, radio) for `accepted`.
+    """
+
+    s: Complexes
+    accepted: Floats
+
+    @property
+    def couplings(self) -> Complexes:
+        rows, columns = np.triu_indices(self.s.shape[-1], 1)
+        return self.s[..., rows, columns]
+
+    @property
+    def reflections(self) -> Complexes:
+        return np.diagonal(self.s, axis1=-2, axis2=-1)
+
+    def figure(self, name: str) -> float:
+        """A goal's figure over all these frequencies: the worst in dB, or for efficiency the mean."""
+        if name == "efficiency":
+            return float(self.accepted.mean())
+        return float(loss_db(self.couplings if name == "isolation" else self.reflections).min())
+
+
+def loss_db(s: Complexes | Floats) -> Floats:
+    """−20·log|s|, which stops at 200 dB so that a perfect null is still a number."""
+    loss: Floats = -20 * np.log10(np.maximum(np.abs(s), 1e-10))
+    return loss
+
+
+def bare(antennas: Complexes) -> System:
+    return System(antennas, 1 - _power(antennas))
+
+
+def attach(network: Complexes, antennas: Complexes) -> System:
+    """`network` has the radios' ports first, then the antennas'."""
+    radios = network.shape[-1] - antennas.shape[-1]
+    incident = incident_on_load(network, antennas)
+    returned = antennas @ incident
+    s = network[..., :radios, :radios] + network[..., :radios, radios:] @ returned
+    return System(s, _power(incident) - _power(returned))
+
+
+def _power(waves: Complexes) -> Floats:
+    power: Floats = np.sum(waves.real**2 + waves.imag**2, axis=-2)
+    return power

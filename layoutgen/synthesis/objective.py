@@ -1,0 +1,97 @@
+"""What makes one decoupling network better than another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Flags, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.inputs.goals import Band, Goal
+from layoutgen.metrics.decoupling import attach, bare, loss_db
+from layoutgen.synthesis.optimisers import Worth
+
+DB_PER_EFFICIENCY = 40  # so one point of efficiency counts as 0.4 dB of margin
+# Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
+WEIGHTS = (4.0, 1.5, 0.7)
+CAPS_DB = (0.4, 0.4, 2.0)
+ALLOWED_BELOW_BARE = 0.05
+# Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
+CORNERS = np.array([[0, 0], [-1, -1], [-1, 1], [1, -1], [1, 1]]) / np.sqrt(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Probes:
+    """Frequencies to try a circuit at, each at a corner of the process.
+
+    A corner is a row of two shares of the process's spread: toward electrically longer lines, and toward more copper.
+    `as_made` marks those that stand for the real board, with thick copper, rather than the nominal sheet.
+    """
+
+    hertz: Floats
+    corners: Floats
+    as_made: Flags
+    antennas: Complexes
+
+
+@dataclass(frozen=True)
+class Objective:
+    """The goals in one band. With none for efficiency a floor stands in, since loss would otherwise buy isolation."""
+
+    band: Band
+    antennas: Response
+    isolation_db: float
+    return_loss_db: float
+    efficiency: float
+    efficiency_worth_db: float  # the margin at the corners that all of the efficiency is worth
+
+    def probes(self, shares: Sequence[float], corners: Floats, nominal: int) -> Probes:
+        hertz = self.band.low_hz + np.array(shares) * (self.band.high_hz - self.band.low_hz)
+        return Probes(hertz, corners, np.arange(len(hertz)) >= nominal, self.antennas.at(hertz))
+
+    def sparse_probes(self) -> Probes:
+        """The fewest that still expose a fragile design, for searching."""
+        return self.probes([0, 0, 0, 0.5, 1, 1, 1], CORNERS[[1, 2, 3, 0, 4, 2, 3]], nominal=7)
+
+    def dense_probes(self) -> Probes:
+        """The whole band at nominal, then its edges and middle as made and at each corner."""
+        corners = np.repeat(CORNERS, [12, 3, 3, 3, 3], axis=0)
+        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 5], corners, nominal=9)
+
+    def residuals(self, network: Complexes, probes: Probes) -> Floats:
+        """Each figure over its goal, to the third power, so that least squares comes close to the best worst case."""
+        system = attach(network, probes.antennas)
+        ratios = np.concatenate(
+            [
+                system.couplings * 10 ** (self.isolation_db / 20),
+                system.reflections * 10 ** (self.return_loss_db / 20),
+            ],
+            axis=-1,
+        ).reshape(len(network), -1)
+        # Far from the goals the power would make the steps timid, so there it flattens out.
+        size = ratios.real**2 + ratios.imag**2
+        ratios = ratios * size / (1 + size / 8)
+        shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * DB_PER_EFFICIENCY
+        return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + shortfall / 2), 0.3 * (shortfall + 10)])
+
+    def worth(self, network: Complexes, probes: Probes) -> Worth:
+        """For each trial on `dense_probes`: its margins in dB, nominal first, and a bonus for its efficiency."""
+        system = attach(network, probes.antennas)
+        each = np.concatenate(
+            [loss_db(system.couplings) - self.isolation_db, loss_db(system.reflections) - self.return_loss_db], axis=-1
+        )
+        cornered = probes.corners.any(axis=1)
+        efficiency = system.accepted[:, ~probes.as_made].mean(axis=(-2, -1))
+        nominal, as_made, corners = (
+            each[:, chosen].reshape(len(each), -1)
+            for chosen in (~probes.as_made, probes.as_made & ~cornered, cornered)
+        )
+        nominal = np.column_stack([nominal, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
+        return Worth((nominal, as_made, corners), WEIGHTS, CAPS_DB, self.efficiency_worth_db * efficiency)
+
+
+def objective_for(goals: Sequence[Goal], antennas: Response) -> Objective:
+    wanted, band = {goal.name: goal.wanted for goal in goals}, goals[0].band
+    floor = bare(antennas.at(band.sweep())).figure("efficiency") - ALLOWED_BELOW_BARE
+    worth = 5.0 if "efficiency" in wanted else 12.0
+    return Objective(band, antennas, wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor), worth)

@@ -1,0 +1,79 @@
+"""What every technology offers the tuner: a cell with open dimensions, and a way to find their best values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.geometry.layout import Layout
+from layoutgen.synthesis.objective import Objective, Probes
+from layoutgen.synthesis.optimisers import Region, Worth, maximise
+
+SIZE_WORTH_DB = 0.6  # for each wavelength of a board's width plus height
+GRID_MM = 0.002
+
+
+class Cell(Protocol):
+    """A network's floorplan. Dimensions are vectors in millimetres, in the order of `names`."""
+
+    summary: str
+    names: tuple[str, ...]
+    region: Region  # the dimensions that can be built
+    girth: Floats  # how each dimension adds to the board's width plus height, in wavelengths
+    error_scale: Floats  # a likely error in each of the circuit's elements
+
+    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats, errors: Floats | float = 0.0) -> Complexes:
+        """The fast model's S for trials that lie one to a row, its elements off by `errors` times `error_scale`."""
+
+    def layout(self, dimensions: Floats) -> Layout: ...
+
+    def matrix(self, dimensions: Floats) -> CouplingMatrix:
+        """The couplings that the tables give for these dimensions."""
+
+    def limits(self, dimensions: Floats) -> list[str]:
+        """A sentence for each limit of the process that these dimensions press against."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """`synthesised` is the closed-form matrix that the dimensions started from, if these antennas have one."""
+
+    cell: Cell
+    dimensions: Floats
+    synthesised: CouplingMatrix | None
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """Rates a cell's dimensions by a model that gives S at the probes."""
+
+    cell: Cell
+    objective: Objective
+    probes: Probes
+    model: Callable[[Floats], Complexes]
+
+    def __call__(self, trials: Floats) -> Worth:
+        worth = self.objective.worth(self.model(trials), self.probes)
+        return replace(worth, bonus=worth.bonus - SIZE_WORTH_DB * trials @ self.cell.girth)
+
+    def worth(self, dimensions: Floats) -> float:
+        return float(self(dimensions[None]).total[0])
+
+    def margin_db(self, dimensions: Floats) -> float:
+        """By how much the nominal board clears its nearest goal."""
+        return float(self(dimensions[None]).margins[0].min())
+
+    def improve(self, dimensions: Floats, radius: float, steps: int = 60) -> Floats:
+        """The best dimensions within `radius` large steps, on the grid of the files."""
+        whole = self.cell.region
+        low, high = dimensions - radius * whole.scale, dimensions + radius * whole.scale
+        near = replace(whole, low=np.maximum(whole.low, low), high=np.minimum(whole.high, high))
+        return np.round(maximise(self, dimensions, near, steps) / GRID_MM) * GRID_MM
+
+
+def circuit_judge(cell: Cell, objective: Objective) -> Judge:
+    probes = objective.dense_probes()
+    return Judge(cell, objective, probes, lambda trials: cell.circuit(trials, probes.hertz, probes.corners))

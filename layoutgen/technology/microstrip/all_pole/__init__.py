@@ -1,0 +1,1 @@
+"""The all-pole decoupling network in microstrip: two shorted quarter-wave strips between two through lines."""

@@ -1,0 +1,94 @@
+"""From a spec to dimensioned boards, on the circuit model: synthesise, search, route, polish."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.errors import InputError
+from layoutgen.inputs.spec import Spec
+from layoutgen.progress import Progress
+from layoutgen.synthesis.all_pole import AllPole, synthesise
+from layoutgen.synthesis.objective import Objective
+from layoutgen.technology.design import Design, circuit_judge
+from layoutgen.technology.microstrip import launch
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
+from layoutgen.technology.microstrip.all_pole.floorplan import Site
+from layoutgen.technology.microstrip.all_pole.routing import route
+from layoutgen.technology.microstrip.all_pole.search import Found, search
+from layoutgen.technology.microstrip.kit import Kit, kit_for
+from layoutgen.technology.microstrip.tables import OutsideTableError, look_up
+from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
+
+SECOND_STUB_COST_DB = 0.25  # what a second matching section must gain to be worth its room
+
+
+@dataclass(frozen=True)
+class Effort:
+    starts: int
+    polished: int
+    steps: int
+
+
+QUICK, THOROUGH = Effort(starts=40, polished=2, steps=30), Effort(starts=120, polished=4, steps=50)
+
+
+def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -> list[Design]:
+    """Designs, best first. Both ways of shorting the strips are tried, as they give couplings of opposite sign."""
+    kit, effort = _kit(spec, objective, progress), QUICK if quick else THOROUGH
+    site = _site(spec, kit)
+    centre = objective.band.centre_hz
+    circuits = synthesise(objective.antennas.at(np.array([centre]))[0], centre, kit.lookup.interdigital_k.y.max())
+    rated: list[tuple[float, Design]] = []
+    for sections in (1, 2):
+        topologies = [Topology(opposed, sections) for opposed in (True, False)]
+        found = [each for topology in topologies for each in search(kit, topology, site, objective, circuits, effort.starts)]
+        robust = False
+        for each in sorted(found, key=lambda each: each.cost)[: effort.polished]:
+            if placed := route(kit, each.topology, site, each.lengths):
+                judge = circuit_judge(placed[0], objective)
+                dimensions = judge.improve(placed[1], radius=3, steps=effort.steps)
+                design = Design(placed[0], dimensions, _nearest(kit, circuits, each).matrix if circuits else None)
+                rated.append((judge.worth(dimensions) - SECOND_STUB_COST_DB * sections, design))
+                robust |= judge(dimensions[None]).least.min() > 0
+        if robust:
+            break
+    if not rated:
+        raise InputError(f"{spec.source}: no layout fits on {spec.process.name} at {objective.band}; use a thinner board")
+    return [design for _, design in sorted(rated, key=lambda pair: -pair[0])]
+
+
+def _kit(spec: Spec, objective: Objective, progress: Progress) -> Kit:
+    low, high = frequency_range(spec.process)
+    if not low <= objective.band.centre_hz <= high:
+        raise InputError(
+            f"{spec.source}: bands: the centre of {objective.band} lies outside the tables of {spec.process.name}, which "
+            f"cover {low / 1e9:g}-{high / 1e9:g} GHz; a printed network is not built outside them"
+        )
+    try:
+        return kit_for(spec.process, look_up(tables_for(spec.process, progress), objective.band.centre_hz))
+    except OutsideTableError:
+        raise InputError(
+            f"{spec.source}: process: {spec.process.name} has no 50 ohm line that its rules allow and its tables cover; "
+            "use a thicker board, or one of lower permittivity"
+        ) from None
+
+
+def _site(spec: Spec, kit: Kit) -> Site:
+    connectors = spec.connectors == "sma"
+    least = launch.PITCH_MM if connectors else kit.line_mm + kit.clearance_mm
+    if spec.antenna_pitch_mm is not None and spec.antenna_pitch_mm < least:
+        cause = "two SMA connectors" if connectors else f"two {kit.line_mm:g} mm lines on {spec.process.name}"
+        raise InputError(
+            f"{spec.source}: antenna_pitch: {spec.antenna_pitch_mm:g} mm leaves no room for {cause}; give at least {least:.1f} mm"
+        )
+    if connectors and kit.line_mm / 2 + spec.process.stackup.height_mm / 2 > launch.PAD_OFFSET_MM - launch.PAD_WIDTH_MM / 2:
+        raise InputError(
+            f"{spec.source}: connectors: a {kit.line_mm:g} mm line does not fit between an SMA's legs; use a thinner board"
+        )
+    return Site(spec.antenna_pitch_mm, connectors)
+
+
+def _nearest(kit: Kit, circuits: list[AllPole], found: Found) -> AllPole:
+    """The closed-form circuit whose antenna lines are most like those found."""
+    degrees = np.array([found.lengths["antenna_line_1"], found.lengths["antenna_line_2"]]) / kit.mm_per_degree
+    return min(circuits, key=lambda circuit: float(np.abs(np.sin(np.radians(degrees - circuit.antenna_lines_degrees))).sum()))

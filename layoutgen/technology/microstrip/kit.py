@@ -1,0 +1,105 @@
+"""The widths, clearances and line models that every microstrip cell shares on one board at one frequency."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.chain import Chain, Wave
+from layoutgen.circuit.constants import LIGHT_MM_PER_S, MU0_H_PER_M
+from layoutgen.circuit.response import REFERENCE_OHM
+from layoutgen.geometry.process import Process
+from layoutgen.technology.microstrip.tables import Lookup, Mode
+
+VIA_SPREAD = 0.08  # drill, plating and substrate height together move a via's inductance by about this much
+
+
+@dataclass(frozen=True)
+class Kit:
+    """`line` is 50 ohm; `strip` is the narrower line of the resonators and their feeds."""
+
+    process: Process
+    lookup: Lookup
+    line_mm: float
+    line: Mode
+    strip: Mode
+
+    @property
+    def strip_mm(self) -> float:
+        return self.lookup.strip.width_mm
+
+    @property
+    def clearance_mm(self) -> float:
+        """Between lines that should not couple. What coupling remains is tuned out in full wave."""
+        height = self.process.stackup.height_mm
+        # Lines that are electrically short leave no room to stand far apart.
+        affordable = float(np.clip(12 * self.mm_per_degree, 1.3 * height, 2.5 * height))
+        return even_microns(max(affordable, 2 * self.process.rules.gap_mm))
+
+    @property
+    def margin_mm(self) -> float:
+        """From copper to the board's edge, for the fringing field to lie in substrate as it does in the solver."""
+        return even_microns(max(1.5 * self.process.stackup.height_mm, self.process.rules.copper_to_edge_mm))
+
+    @property
+    def mm_per_degree(self) -> float:
+        return float(LIGHT_MM_PER_S / self.lookup.hertz / np.sqrt(self.line.permittivity) / 360)
+
+    @property
+    def length_spread(self) -> float:
+        """How much longer or shorter, electrically, the process may make every line."""
+        spread, permittivity = self.process.spread, self.process.stackup.permittivity
+        filling = (self.line.permittivity - 1) / (permittivity - 1) * permittivity / self.line.permittivity
+        return float(max(np.hypot(filling * spread.permittivity / 2, 0.03 * spread.height), 0.005))
+
+    def wave(self, width_mm: float, hertz: Floats, corners: Floats) -> Wave:
+        """A single line at each frequency and its corner of the process."""
+        return self._wave(self.lookup.line(width_mm) * self._widened(width_mm, corners), hertz, corners)
+
+    def coupled_waves(self, gap_mm: Floats, hertz: Floats, corners: Floats) -> list[Wave]:
+        """The even and odd modes of two strips. More copper narrows the gap, which is taken to first order."""
+        waves = []
+        for table in (self.lookup.even, self.lookup.odd):
+            nominal = table(gap_mm)
+            opened = table(np.minimum(gap_mm + 2 * self.process.spread.etch_mm, table.x[-1]))
+            fields = (nominal + (nominal - opened) * corners[:, 1:]) * self._widened(self.strip_mm, corners)
+            waves.append(self._wave(fields, hertz, corners))
+        return waves
+
+    def _widened(self, width_mm: float, corners: Floats) -> Floats:
+        nominal, wider = self.lookup.line(width_mm + np.array([0, 2 * self.process.spread.etch_mm]))
+        ratios: Floats = 1 + (wider / nominal - 1) * corners[:, 1:]
+        return ratios
+
+    def _wave(self, fields: Floats, hertz: Floats, corners: Floats) -> Wave:
+        ohm, permittivity, loss = (fields[..., k] for k in range(3))
+        phase = 2 * np.pi * hertz * np.sqrt(permittivity) / LIGHT_MM_PER_S * (1 + corners[:, 0] * self.length_spread)
+        return Wave(ohm / REFERENCE_OHM, loss * hertz / self.lookup.hertz + 1j * phase)
+
+    def port(self, hertz: Floats) -> Chain:
+        """The solver's port at the end of a 50 ohm line."""
+        omega = 2j * np.pi * hertz
+        series = Chain(b=omega * self.line.port_nh * 1e-9 / REFERENCE_OHM)
+        return series.shunted(omega * self.line.port_pf * 1e-12 * REFERENCE_OHM)
+
+    def via(self, hertz: Floats, corners: Floats) -> Complexes:
+        """A via's impedance (Goldfarb and Pucel, 1991)."""
+        h, r = self.process.stackup.height_mm, self.lookup.strip.drill_mm / 2
+        henry = MU0_H_PER_M / (2e3 * np.pi) * (h * np.arcsinh(h / r) + 1.5 * (r - np.hypot(r, h)))
+        impedance: Complexes = 2j * np.pi * hertz * henry * (1 + VIA_SPREAD * corners[:, 0]) / REFERENCE_OHM
+        return impedance
+
+    def open_end_mm(self, width_mm: float, mode: Mode) -> float:
+        """The length that an open end's fringing adds (Hammerstad and Bekkadal, 1975)."""
+        h, e = self.process.stackup.height_mm, mode.permittivity
+        return 0.412 * h * (e + 0.3) / (e - 0.258) * (width_mm / h + 0.262) / (width_mm / h + 0.813)
+
+
+def kit_for(process: Process, lookup: Lookup) -> Kit:
+    width = max(round(lookup.width_for(REFERENCE_OHM), 2), process.rules.width_mm * 1.5)
+    return Kit(process, lookup, round(width, 2), lookup.mode(width), lookup.mode(lookup.strip.width_mm))
+
+
+def even_microns(mm: float) -> float:
+    """Rounded so that half of it still lies on the 1 µm grid of the files."""
+    return round(mm * 500) / 500

@@ -1,0 +1,134 @@
+"""The tables that turn a circuit into dimensions, read at one frequency. They are never extrapolated."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+from scipy.interpolate import PchipInterpolator
+
+from layoutgen.arrays import Floats
+from layoutgen.errors import LayoutgenError
+from layoutgen.geometry.layout import Stackup
+
+
+class OutsideTableError(LayoutgenError):
+    """A value lies beyond what a table was computed for."""
+
+
+@dataclass(frozen=True)
+class Mode:
+    """A wave on a uniform line, and the series inductance and shunt capacitance that a port adds to that line."""
+
+    ohm: float
+    permittivity: float
+    neper_per_mm: float
+    port_nh: float
+    port_pf: float
+
+
+@dataclass(frozen=True)
+class Strip:
+    """The cross-section of a resonator, and the via that shorts it half a width from its end."""
+
+    width_mm: float
+    drill_mm: float
+
+
+class Row(BaseModel):
+    """Everything solved at one frequency. Each list runs along one of the axes in `Tables`."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    hertz: float
+    line_by_width: list[Mode]
+    even_by_gap: list[Mode]
+    odd_by_gap: list[Mode]
+    resonator_mm: float
+    interdigital_k_by_gap: list[float]
+    combline_k_by_gap: list[float]
+    external_q_by_tap: list[float]
+
+
+class Tables(BaseModel):
+    """As stored. A tap is a share of the resonator's length, which runs from its via to its open end."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    format: Literal[1] = 1
+    evidence: Literal["full-wave"] = "full-wave"
+    stackup: Stackup
+    strip: Strip
+    widths_mm: list[float]
+    gaps_mm: list[float]
+    taps: list[float]
+    rows: list[Row]
+
+
+class Curve:
+    """A shape-preserving curve through a table's points, on a logarithmic abscissa."""
+
+    def __init__(self, name: str, x: "list[float] | Floats", y: "list[float] | Floats") -> None:
+        order = np.argsort(x)
+        self.name, self.x, self.y = name, np.asarray(x)[order], np.asarray(y)[order]
+        self._spline = PchipInterpolator(np.log(self.x), self.y)
+
+    def __call__(self, x: float | Floats) -> Floats:
+        if np.min(x) < self.x[0] * (1 - 1e-9) or np.max(x) > self.x[-1] * (1 + 1e-9):
+            raise OutsideTableError(f"the table covers a {self.name} of {self.x[0]:.4g} to {self.x[-1]:.4g} only")
+        return np.asarray(self._spline(np.log(x)))
+
+    def where(self, y: float) -> float:
+        """The least abscissa at which the curve takes this value."""
+        found = self._spline.solve(y, extrapolate=False)
+        if len(found) == 0:
+            raise OutsideTableError(f"no {self.name} gives {y:.4g}: the table spans {self.y.min():.4g} to {self.y.max():.4g}")
+        return float(np.exp(found[0]))
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """The tables at one frequency. `line`, `even` and `odd` give the fields of `Mode` along their last axis."""
+
+    hertz: float
+    stackup: Stackup
+    strip: Strip
+    line: Curve
+    even: Curve
+    odd: Curve
+    resonator_mm: float
+    interdigital_k: Curve
+    combline_k: Curve
+    external_q: Curve
+
+    def mode(self, width_mm: float) -> Mode:
+        return Mode(*self.line(width_mm).tolist())
+
+    def width_for(self, ohm: float) -> float:
+        return Curve("line width", self.line.x, np.log(self.line.y[:, 0])).where(float(np.log(ohm)))
+
+
+def look_up(tables: Tables, hertz: float) -> Lookup:
+    known = np.array([row.hertz for row in tables.rows])
+
+    def across(values: list[Floats] | list[list[float]] | list[float]) -> Floats:
+        return Curve("frequency in GHz", known / 1e9, np.array(values))(hertz / 1e9)
+
+    def modes(rows: list[list[Mode]]) -> Floats:
+        # Loss grows nearly in step with frequency, so it is loss per wavelength that interpolates well.
+        per_hertz = [np.array([list(vars(mode).values()) for mode in row]) / [1, 1, f, 1, 1] for row, f in zip(rows, known, strict=True)]
+        scaled: Floats = across(per_hertz) * [1, 1, hertz, 1, 1]
+        return scaled
+
+    return Lookup(
+        hertz,
+        tables.stackup,
+        tables.strip,
+        Curve("line width", tables.widths_mm, modes([row.line_by_width for row in tables.rows])),
+        Curve("gap", tables.gaps_mm, modes([row.even_by_gap for row in tables.rows])),
+        Curve("gap", tables.gaps_mm, modes([row.odd_by_gap for row in tables.rows])),
+        1 / (hertz * float(across([1 / (row.resonator_mm * row.hertz) for row in tables.rows]))),
+        Curve("gap", tables.gaps_mm, across([row.interdigital_k_by_gap for row in tables.rows])),
+        Curve("gap", tables.gaps_mm, across([row.combline_k_by_gap for row in tables.rows])),
+        Curve("tap", tables.taps, across([row.external_q_by_tap for row in tables.rows])),
+    )

@@ -1,0 +1,80 @@
+"""Where a process's tables come from: the package, the cache, or the solver."""
+
+from importlib import resources
+
+import numpy as np
+from pydantic import ValidationError
+
+from layoutgen.cache import cache_path, store
+from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.em.solver import SOLVER_VERSION
+from layoutgen.geometry.process import Process
+from layoutgen.progress import Progress
+from layoutgen.technology.microstrip.fixtures import Bench
+from layoutgen.technology.microstrip.tables import Row, Strip, Tables
+
+LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
+THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
+
+
+def frequency_range(process: Process) -> tuple[float, float]:
+    stackup = process.stackup
+    limit = THICKEST_WAVELENGTHS * LIGHT_MM_PER_S / (stackup.height_mm * stackup.permittivity**0.5)
+    return LOWEST_HZ, min(HIGHEST_HZ, round(limit, -7))
+
+
+def empty_tables(process: Process) -> Tables:
+    """The axes for this process. Processes with the same ones share their tables, whatever they are called."""
+    rules, height = process.rules, process.stackup.height_mm
+    width = max(round(min(height, 0.5 + 0.4 * height), 1), rules.width_mm, rules.drill_mm + 2 * rules.annular_ring_mm)
+    width = np.ceil(width * 100 - 1e-6) / 100
+    drill = max(rules.drill_mm, min(0.4, np.floor((width - 2 * rules.annular_ring_mm) * 20 + 1e-6) / 20))
+    return Tables(
+        stackup=process.stackup,
+        strip=Strip(float(width), float(drill)),
+        widths_mm=np.geomspace(0.2 * height, max(5 * height, 1.2 * width), 6).round(3).tolist(),
+        gaps_mm=np.geomspace(rules.gap_mm, max(3 * height, 4 * rules.gap_mm), 5).round(4).tolist(),
+        taps=[0.05, 0.08, 0.13, 0.22, 0.4, 0.65, 0.95],
+        rows=[],
+    )
+
+
+def tables_for(process: Process, progress: Progress) -> Tables:
+    wanted = empty_tables(process)
+    path = cache_path("tables", f"{SOLVER_VERSION} {wanted.model_dump_json()}", ".json")
+    shipped = resources.files("layoutgen").joinpath("templates", "tables").iterdir()
+    for candidate in [*shipped, path]:
+        try:
+            tables = Tables.model_validate_json(candidate.read_bytes())
+        except (OSError, ValidationError):
+            continue
+        if tables.model_copy(update={"rows": []}) == wanted:
+            return tables
+    tables = compute_tables(process, progress)
+    store(path, tables.model_dump_json().encode())
+    return tables
+
+
+def compute_tables(process: Process, progress: Progress) -> Tables:
+    axes, rows = empty_tables(process), []
+    frequencies = np.geomspace(*frequency_range(process), 5).round(-6).tolist()
+    for count, hertz in enumerate(frequencies, 1):
+        progress(f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}")
+        rows.append(compute_row(axes, hertz))
+    return axes.model_copy(update={"rows": rows})
+
+
+def compute_row(axes: Tables, hertz: float) -> Row:
+    bench, strip = Bench(axes.stackup, hertz), axes.strip
+    even, odd = zip(*(bench.coupled_lines(strip.width_mm, gap) for gap in axes.gaps_mm), strict=True)
+    length, feed = bench.resonator_length(strip), bench.line(strip.width_mm)
+    return Row(
+        hertz=hertz,
+        line_by_width=[bench.line(width) for width in axes.widths_mm],
+        even_by_gap=list(even),
+        odd_by_gap=list(odd),
+        resonator_mm=length,
+        interdigital_k_by_gap=[bench.coupling(strip, length, gap, opposed=True) for gap in axes.gaps_mm],
+        combline_k_by_gap=[bench.coupling(strip, length, gap, opposed=False) for gap in axes.gaps_mm],
+        external_q_by_tap=[bench.external_q(strip, length, tap * length, feed) for tap in axes.taps],
+    )

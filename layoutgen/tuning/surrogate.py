@@ -1,0 +1,59 @@
+"""A circuit model made to agree with one full-wave solve, in value and in slope."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.synthesis.objective import Probes
+from layoutgen.technology.design import GRID_MM, Cell
+
+FITTED_POINTS = 9
+PRIOR = 0.04  # how strongly the fit prefers elements that are as drawn
+STEP = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """S at the probes: the circuit with its fitted errors, plus the remainder and the remainder's slopes."""
+
+    cell: Cell
+    probes: Probes
+    about: Floats
+    errors: Floats
+    remainder: Complexes
+    slopes: Complexes
+
+    def __call__(self, trials: Floats) -> Complexes:
+        circuit = self.cell.circuit(trials, self.probes.hertz, self.probes.corners, self.errors)
+        return circuit + self.remainder + np.tensordot(trials - self.about, self.slopes, axes=1)
+
+
+def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:
+    errors, nominal = _extract(cell, dimensions, solved), np.zeros_like(probes.corners)
+    nudges = 2 * GRID_MM * np.vstack([np.zeros(len(dimensions)), np.eye(len(dimensions))])
+    circuit = cell.circuit(dimensions + nudges, probes.hertz, nominal, errors)
+    changes = [sensitivity.change_to(cell.layout(dimensions + nudge)) for nudge in nudges[1:]]
+    full_wave = np.array([Response(sensitivity.hertz, change).at(probes.hertz) for change in changes])
+    slopes = (full_wave - (circuit[1:] - circuit[0])) / (2 * GRID_MM)
+    return Surrogate(cell, probes, dimensions, errors, solved.at(probes.hertz) - circuit[0], slopes)
+
+
+def _extract(cell: Cell, dimensions: Floats, solved: Response) -> Floats:
+    """The errors in the circuit's elements that best explain the solve."""
+    hertz = np.linspace(solved.hertz[0], solved.hertz[-1], FITTED_POINTS)
+    target, nominal, count = solved.at(hertz), np.zeros((FITTED_POINTS, 2)), len(cell.error_scale)
+
+    def misfits(errors: Floats) -> Floats:
+        trials = np.tile(dimensions, (len(errors), 1))
+        difference = (cell.circuit(trials, hertz, nominal, errors) - target).reshape(len(errors), -1)
+        return np.hstack([difference.real, difference.imag, PRIOR * errors])
+
+    def jacobian(errors: Floats) -> Floats:
+        values = misfits(errors + STEP * np.vstack([np.zeros(count), np.eye(count)]))
+        return np.transpose(values[1:] - values[0]) / STEP
+
+    return np.asarray(least_squares(lambda errors: misfits(errors[None])[0], np.zeros(count), jacobian, max_nfev=40).x)

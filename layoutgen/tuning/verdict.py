@@ -1,0 +1,82 @@
+"""From circuit designs to one board whose response is known, with the error of that knowledge."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from layoutgen.arrays import Floats
+from layoutgen.circuit.response import Response
+from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.em.settings import MeshName
+from layoutgen.inputs.goals import Band
+from layoutgen.progress import Progress
+from layoutgen.synthesis.objective import Objective
+from layoutgen.technology.design import Design, circuit_judge
+from layoutgen.tuning.space_mapping import Tuner
+from layoutgen.tuning.trials import Step, Trials
+
+COARSER: dict[MeshName, MeshName] = {"fine": "normal", "normal": "draft"}
+MOST_DESIGNS = 3
+MOST_VERDICTS = 3
+HOPEFUL_DB = -0.3  # a design that misses by more on the circuit model is not worth tuning as a second choice
+REPORTED_BEYOND_BAND = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Other solves of the final board: on the next coarser mesh, and on that mesh with thick copper."""
+
+    mesh: MeshName
+    coarser: Response
+    thick: Response
+    thick_sensitivity: Sensitivity
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """The design as it will be made, and its response: full-wave if there is `evidence`, else the circuit's."""
+
+    design: Design
+    network: Response
+    evidence: Evidence | None
+
+
+def on_circuit(design: Design, band: Band) -> Verdict:
+    hertz = _reported(band)
+    s = design.cell.circuit(design.dimensions[None], hertz, np.zeros((len(hertz), 2)))[0]
+    return Verdict(design, Response(hertz, s), None)
+
+
+def tune(designs: list[Design], objective: Objective, mesh: MeshName, progress: Progress) -> Verdict:
+    """Tune on the next coarser mesh and judge on `mesh`. A design that falls short gives way to the next."""
+    trials, tuned = Trials(objective, progress), []
+    for design in designs[:MOST_DESIGNS]:
+        if tuned and circuit_judge(design.cell, objective).margin_db(design.dimensions) < HOPEFUL_DB:
+            continue
+        progress(f"Tuning {design.cell.summary}")
+        tuner = Tuner(trials, design.cell, design.dimensions, COARSER[mesh])
+        tuner.tune()
+        tuned.append((tuner, design))
+        if tuner.margin_db > 0:
+            break
+    tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
+    for attempt in range(1, MOST_VERDICTS + 1):
+        layout, hoped = design.cell.layout(tuner.dimensions), tuner.margin_db
+        network = trials.solve(layout, mesh, hertz=_reported(objective.band)).response
+        tuner.finer, judged = tuner.offset_to(network), tuner.dimensions
+        if tuner.margin_db > 0.02 or hoped < 0 or attempt == MOST_VERDICTS:
+            break
+        tuner.tune()
+        if tuner.dimensions is judged:
+            break
+    thick = trials.solve(layout, COARSER[mesh], thick=True, slopes=True)
+    evidence = Evidence(mesh, tuner.response, thick.response, thick.derivatives(), tuple(trials.steps))
+    return Verdict(replace(design, dimensions=tuner.dimensions), network, evidence)
+
+
+def _reported(band: Band) -> Floats:
+    """A wide sweep that holds the band's edges, with at least 40 steps between them."""
+    wide, inside = band.sweep(201, REPORTED_BEYOND_BAND), band.sweep(41)
+    clear = (wide[1] - wide[0]) / 4
+    return np.concatenate([wide[wide < band.low_hz - clear], inside, wide[wide > band.high_hz + clear]])

@@ -60,7 +60,9 @@ def simulate(pair):
         height, radius = pair.heights[k] * metres, pair.radius * metres
         wires.append(f"GW {k + 1} {SEGMENTS} {x:.6f} 0 0 {x:.6f} 0 {height:.6f} {radius:.6f}")
         if pair.tops[k]:
-            tops.append(f"GW {k + 3} 4 {x:.6f} 0 {height:.6f} {x:.6f} {pair.tops[k] * metres:.6f} {height:.6f} {radius:.6f}")
+            tops.append(
+                f"GW {k + 3} 4 {x:.6f} 0 {height:.6f} {x:.6f} {pair.tops[k] * metres:.6f} {height:.6f} {radius:.6f}"
+            )
     sweep = f"FR 0 {len(hertz)} 0 0 {hertz[0] / 1e6:.4f} {(hertz[1] - hertz[0]) / 1e6:.4f}"
     y = np.zeros((len(hertz), 2, 2), dtype=complex)
     for driven in range(2):

@@ -1,1 +1,39 @@
-"""layoutgen: from coupled antennas to fabrication files."""
+"""layoutgen: from coupled antennas to the fabrication files of a network that decouples them.
+
+The names in `__all__` are the public interface. The modules beneath are its workings, and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from layoutgen.errors import InputError, LayoutgenError
+from layoutgen.version import __version__
+
+if TYPE_CHECKING:
+    from layoutgen.commands.build import Build, build
+    from layoutgen.commands.check import check_rules
+    from layoutgen.commands.inspect import inspect
+    from layoutgen.commands.new import new
+    from layoutgen.commands.tables import tables
+
+__all__ = ["Build", "InputError", "LayoutgenError", "__version__", "build", "check_rules", "inspect", "new", "tables"]
+
+# Imported on first use, so that `--help` does not wait for SciPy.
+_COMMANDS = {
+    "Build": "build",
+    "build": "build",
+    "check_rules": "check",
+    "inspect": "inspect",
+    "new": "new",
+    "tables": "tables",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _COMMANDS:
+        raise AttributeError(f"module 'layoutgen' has no attribute {name!r}")
+    return getattr(import_module(f"layoutgen.commands.{_COMMANDS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -63,7 +63,9 @@ def join(node_admittance: Complexes, arms: Sequence[tuple[int, Chain]]) -> Compl
         transfers[..., k] = 1 / (arm.b + arm.d)
         total[..., node, node] += (arm.a + arm.c) * transfers[..., k]
     nodes = np.array([node for node, _ in arms])
-    s: Complexes = 2 * transfers[..., :, None] * np.linalg.inv(total)[..., nodes[:, None], nodes] * transfers[..., None, :]
+    s: Complexes = (
+        2 * transfers[..., :, None] * np.linalg.inv(total)[..., nodes[:, None], nodes] * transfers[..., None, :]
+    )
     for k, (_, arm) in enumerate(arms):
         s[..., k, k] += (arm.b - arm.d) * transfers[..., k]
     return s

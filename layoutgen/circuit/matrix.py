@@ -33,7 +33,9 @@ class CouplingMatrix:
         s = 1j * lowpass(hertz, self.centre_hz, self.fractional_bandwidth)
         s = s + 1 / (self.unloaded_q * self.fractional_bandwidth)
         resonators = s[:, None, None] * np.eye(len(self.nodes) - p) + 1j * self.values[p:, p:]
-        y: Complexes = 1j * self.values[:p, :p] + self.values[:p, p:] @ np.linalg.solve(resonators, self.values[None, p:, :p])
+        y: Complexes = 1j * self.values[:p, :p] + self.values[:p, p:] @ np.linalg.solve(
+            resonators, self.values[None, p:, :p]
+        )
         return y
 
 

@@ -1,10 +1,10 @@
 """`layoutgen drc`: the design rules against files on disk."""
 
-import json
 import math
 from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from layoutgen.artwork.board import BOTTOM, TOP, Artwork
 from layoutgen.artwork.folder import REPORT, read_artwork, read_report
@@ -54,8 +54,8 @@ class RuleCheck:
         tally = ", ".join(f"{count} {code}" for code, count in counts.items())
         return "\n".join([*lines, f"{len(self.findings)} finding{'s' if len(self.findings) > 1 else ''}: {tally}"])
 
-    def as_json(self) -> str:
-        document = {
+    def as_json(self) -> dict[str, Any]:
+        return {
             "format": FORMAT,
             "clean": self.clean,
             "process": self.process,
@@ -64,7 +64,6 @@ class RuleCheck:
             "unchecked": [{"rules": rules, "reason": reason} for rules, reason in self.unchecked],
             "drc": [asdict(finding) for finding in self.findings],
         }
-        return json.dumps(document, indent=2)
 
 
 def check_rules(path: str | Path, process: str | None = None, *, layers: str | None = None) -> RuleCheck:

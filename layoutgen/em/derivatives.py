@@ -4,15 +4,19 @@ A is symmetric, so dS = −2·(jkη/50)·xᵀ·dA·x. Moving the mesh by v chang
 are linear in ∇v: scalars scale with the area, and H(curl) fields transform covariantly.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from layoutgen.arrays import Complexes, Floats, Integers
+from layoutgen.em.delaunay import sides
 from layoutgen.em.model import HEXAGON_RADIUS, Model, outline_of
 from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.em.settings import WORKERS
 from layoutgen.em.sweep import Reduced, port_factor, wavenumber
-from layoutgen.em.triangulation import Triangulation, rings_of, sides
+from layoutgen.em.triangulation import Triangulation, rings_of
 
 
 def sensitivity(reduced: Reduced, hertz: Floats) -> Sensitivity:
@@ -22,18 +26,16 @@ def sensitivity(reduced: Reduced, hertz: Floats) -> Sensitivity:
     following = np.concatenate([np.roll(part, -1) for part in np.split(np.arange(len(start)), _starts(rings))])
     normals = (end - start)[:, ::-1] * [1, -1] / np.linalg.norm(end - start, axis=1, keepdims=True)
     strains = _strains(model.plane.grid, _motions(model, start, following, normals))
-    shape, permittivity, height = [], [], []
-    for frequency, x in zip(hertz, reduced.fields(hertz), strict=True):
-        field = (reduced.basis @ np.ascontiguousarray(x).view(float)).reshape(*model.free.shape, -1)
-        by_triangle, by_permittivity, by_height = _integrals(model, field, float(wavenumber(frequency)))
-        scale = -2 * port_factor(frequency)
-        shape.append(scale * np.tensordot(strains, by_triangle, axes=2))
-        permittivity.append(scale * by_permittivity)
-        height.append(scale * by_height)
+
+    def at(coordinates: Complexes, k: float) -> Complexes:
+        by_triangle, *by_material = _integrals(model, reduced.expand(coordinates), k)
+        return np.concatenate([np.tensordot(strains, by_triangle, axes=2), by_material])
+
+    with ThreadPoolExecutor(WORKERS) as pool:
+        integrals = np.stack(list(pool.map(at, reduced.fields(hertz), wavenumber(hertz))), axis=1)
+    slopes = -2 * port_factor(hertz)[:, None, None] * integrals
     vias = np.array([(via.x_mm, via.y_mm) for via in model.layout.vias]).reshape(-1, 2)
-    return Sensitivity(
-        hertz, (start + end) / 2, vias, np.stack(shape, axis=1), np.array(permittivity), np.array(height)
-    )
+    return Sensitivity(hertz, (start + end) / 2, vias, slopes[:-2], slopes[-2], slopes[-1])
 
 
 def _starts(rings: list[Floats]) -> list[int]:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from layoutgen.arrays import Flags, Floats, Integers
-from layoutgen.em.triangulation import Triangulation, neighbours
+from layoutgen.em.delaunay import neighbours
+from layoutgen.em.triangulation import Triangulation
 
 LEAF_TRIANGLES = 2
 CUT_DIRECTIONS = np.array([[1, 0.01], [0.01, 1], [1, 1], [1, -1]])

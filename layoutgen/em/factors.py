@@ -4,7 +4,6 @@ All functions of height at one place in the plane are eliminated together, so th
 the full matrix is never formed. NGSolve's general sparse Cholesky misses that structure and takes ten times longer.
 """
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from layoutgen.arrays import Flags, Floats, Integers
 from layoutgen.em.dissection import Front
 from layoutgen.em.operator import Operator
+from layoutgen.em.settings import WORKERS
 
 
 class Factors:
@@ -22,7 +22,7 @@ class Factors:
         self._heights = np.array([height.ravel() for _, height in operator.terms])
         self._entries = _entries_by_front(operator, fronts)
         self._blocks: dict[int, tuple[Floats, Floats]] = {}
-        self._eliminate(len(fronts) - 1, forks=min(3, int(np.ceil(np.log2(os.cpu_count() or 1)))))
+        self._eliminate(len(fronts) - 1, forks=WORKERS.bit_length() if WORKERS > 1 else 0)
 
     def _eliminate(self, index: int, forks: int) -> Floats:
         """Factor one subtree, and return the Schur complement on its border."""

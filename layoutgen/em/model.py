@@ -66,7 +66,9 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution, thick: 
             raise LayoutgenError(f"port {port.name} at ({port.x_mm:g}, {port.y_mm:g}) mm is not on a line's end")
     plane = Plane(grid, resolution.order, segments)
     steepest = STEEPEST_PER_ORDER * resolution.order / band
-    vertical = vertical_basis(stackup.height_mm, stackup.copper_mm * thick, wavelength / 4, steepest, resolution.decay_ratio)
+    vertical = vertical_basis(
+        stackup.height_mm, stackup.copper_mm * thick, wavelength / 4, steepest, resolution.decay_ratio
+    )
 
     centres = grid.points[grid.triangles].mean(axis=1).T
     on_copper = shapely.contains_xy(copper, *centres)
@@ -127,8 +129,8 @@ def _assemble(
 
 
 def outline_of(layout: Layout) -> shapely.Geometry:
-    """The top copper with no needless vertex, the metal to the left of every edge."""
-    return shapely.orient_polygons(shapely.union_all(layout.copper).simplify(2e-4))
+    """The top copper with no needless vertex."""
+    return shapely.union_all(layout.copper).simplify(2e-4)
 
 
 def _narrowest(copper: shapely.Geometry) -> float:

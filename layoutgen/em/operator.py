@@ -1,12 +1,16 @@
 """A matrix that is a sum of Kronecker products, kept as its factors."""
 
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+
+from layoutgen.arrays import Floats
+from layoutgen.em.settings import WORKERS
 
 Field = NDArray[Any]  # shaped (unknown in the plane, function of height, column)
 
@@ -27,6 +31,21 @@ class Operator:
         return Operator(tuple(terms.values()))
 
     def __matmul__(self, field: Field) -> Field:
-        flat = field.reshape(len(field), -1).view(float)
-        spread = (height @ (plane @ flat).view(field.dtype).reshape(field.shape) for plane, height in self.terms)
-        return np.asarray(sum(spread))
+        return np.asarray(sum(height @ _across(plane, field) for plane, height in self.terms))
+
+
+def project(operators: Sequence[Operator], rows: Floats, field: Floats) -> Floats:
+    """`rows` @ operator @ `field` for each operator. A matrix over the plane that several share is applied once."""
+    planes = {id(plane): plane for operator in operators for plane, _ in operator.terms}
+
+    def projected(operator: Operator) -> Floats:
+        applied = sum(height @ spread[id(plane)] for plane, height in operator.terms)
+        return rows @ np.reshape(applied, (rows.shape[1], -1))
+
+    with ThreadPoolExecutor(WORKERS) as pool:
+        spread = dict(zip(planes, pool.map(lambda plane: _across(plane, field), planes.values()), strict=True))
+        return np.stack(list(pool.map(projected, operators)))
+
+
+def _across(plane: sparse.csr_array, field: Field) -> Field:
+    return np.asarray(plane @ field.reshape(len(field), -1).view(float)).view(field.dtype).reshape(field.shape)

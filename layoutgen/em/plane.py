@@ -8,7 +8,8 @@ from netgen.meshing import FaceDescriptor, Mesh
 from scipy import sparse
 
 from layoutgen.arrays import Flags, Floats, Integers
-from layoutgen.em.triangulation import Triangulation, sides
+from layoutgen.em.delaunay import distinct, sides
+from layoutgen.em.triangulation import Triangulation
 
 
 class Plane:
@@ -23,7 +24,9 @@ class Plane:
         self._vector = ng.HCurl(self._mesh, order=order, type1=True)
         self._scalar = ng.H1(self._mesh, order=order)
         broken = ng.L2(self._mesh, order=order)
-        norms = sparse.diags_array(np.sqrt(_assembled(broken.TrialFunction() * broken.TestFunction() * ng.dx).diagonal()))
+        norms = sparse.diags_array(
+            np.sqrt(_assembled(broken.TrialFunction() * broken.TestFunction() * ng.dx).diagonal())
+        )
         by_triangle = np.concatenate([element.dofs for element in broken.Elements()])
 
         def mapped(space: Any, function: Any) -> sparse.csr_array:
@@ -75,7 +78,7 @@ def segments_between(grid: Triangulation, start: Floats, end: Floats, tolerance_
     (ux, uy), offset = (end - start) / length, grid.points[grid.edge_nodes] - start
     along, across = offset @ [ux, uy], offset @ [-uy, ux]
     nodes = grid.edge_nodes[(np.abs(across) < tolerance_mm) & (np.abs(along - length / 2) < length / 2 + tolerance_mm)]
-    every = np.unique(np.sort(sides(grid.triangles), axis=1), axis=0)
+    every = distinct(sides(grid.triangles))
     segments: Integers = every[np.isin(every, nodes).all(axis=1)]
     return segments
 

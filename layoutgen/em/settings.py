@@ -1,9 +1,11 @@
 """How finely the solver resolves a board."""
 
+import os
 from dataclasses import dataclass
 from typing import Literal
 
 MeshName = Literal["draft", "normal", "fine"]
+WORKERS = min(os.cpu_count() or 1, 8)
 
 
 @dataclass(frozen=True)
@@ -13,7 +15,7 @@ class Resolution:
     inset_per_band: float  # how far the meshed copper lies inside the drawn copper; see `model.discretise`
     edge_logarithm: float  # how much of an edge's loss integral the band captures, fitted to Wheeler's rule
     band_per_height: float = 0.125  # width of the flat elements on both sides of every copper edge
-    corner_per_height: float = 2.4  # element length along an edge, beside a corner
+    corner_per_height: float = 0.9  # element length along an edge, beside an inside corner
     along_per_wavelength: float = 0.1  # the longest element along an edge, in wavelengths in the substrate
 
 

@@ -29,7 +29,14 @@ class Solution:
         return self.sensitivity
 
 
-def solve(layout: Layout, hertz: Floats, mesh: MeshName = "normal", *, thick: bool = False, derivatives_at: Floats | None = None) -> Solution:
+def solve(
+    layout: Layout,
+    hertz: Floats,
+    mesh: MeshName = "normal",
+    *,
+    thick: bool = False,
+    derivatives_at: Floats | None = None,
+) -> Solution:
     """Solve a sweep of up to about an octave, with derivatives at the frequencies `derivatives_at`.
 
     `thick` gives the top copper its thickness, with upright edges; otherwise it is a sheet.

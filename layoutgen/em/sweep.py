@@ -10,17 +10,17 @@ from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
-from layoutgen.em.operator import Operator
+from layoutgen.em.operator import Operator, project
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
-TOLERANCE = 2e-3  # the largest change in S that one more block may still make
+TOLERANCE = 3e-3  # the largest change in S that one more block may still make
 MOST_FACTOR_BYTES = 12e9
 
 
 @dataclass(frozen=True, eq=False)
 class Reduced:
-    """The model on a small real basis. Being real, the projection keeps it reciprocal."""
+    """The model on a small real basis, one vector to a row. Being real, the projection keeps it reciprocal."""
 
     model: Model
     basis: Floats
@@ -30,7 +30,13 @@ class Reduced:
     def fields(self, hertz: Floats) -> Complexes:
         """Coordinates of the field, shaped (frequency, basis, port), with one port driven and 50 ohm on all."""
         loads = port_factor(hertz)[:, None, None] * (self.ports @ self.ports.T)
-        return np.linalg.solve(np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads, self.ports[None])
+        return np.linalg.solve(
+            np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads, self.ports[None]
+        )
+
+    def expand(self, coordinates: Complexes) -> Floats:
+        """The whole field at one frequency, with each port's real and imaginary parts side by side."""
+        return (self.basis.T @ np.ascontiguousarray(coordinates).view(float)).reshape(*self.model.free.shape, -1)
 
     def s(self, hertz: Floats) -> Complexes:
         voltages = port_factor(hertz)[:, None, None] * (self.ports.T @ self.fields(hertz))
@@ -63,19 +69,23 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
     # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
     # Each new block is their answer to the true residual, at the frequency that is least settled.
-    factors = Factors(Operator.combined(operators[:4], [1, -(k**2) * model.permittivity.real, -(k**2), k]), model.free, fronts)
+    factors = Factors(
+        Operator.combined(operators[:4], [1, -(k**2) * model.permittivity.real, -(k**2), k]), model.free, fronts
+    )
 
     shape = (*model.free.shape, -1)
     ports = model.ports.reshape(model.free.size, -1)
     probes = np.linspace(hertz[0], hertz[-1], 21)
-    basis, matrices = np.zeros((len(ports), 0)), np.zeros((len(operators), 0, 0))
+    # The system gives pages only to the rows that are filled.
+    room = np.empty((2 * MOST_BLOCKS * ports.shape[1], len(ports)))
+    basis, matrices = room[:0], np.zeros((len(operators), 0, 0))
     load, before = model.ports, np.full((1, 1, 1), np.inf + 0j)
     for _ in range(MOST_BLOCKS):
         added = _orthonormal(factors.solve(load).reshape(len(ports), -1), basis)
-        basis = np.hstack([basis, added])
-        columns = np.stack([basis.T @ (operator @ added.reshape(shape)).reshape(added.shape) for operator in operators])
-        matrices = _bordered(matrices, columns)
-        reduced = Reduced(model, basis, matrices, basis.T @ ports)
+        basis = room[: len(basis) + added.shape[1]]
+        basis[-added.shape[1] :] = added.T
+        matrices = _bordered(matrices, project(operators, basis, added.reshape(shape)))
+        reduced = Reduced(model, basis, matrices, basis @ ports)
         s = reduced.s(probes)
         change = np.abs(s - before).max(axis=(1, 2))
         if change.max() < TOLERANCE:
@@ -83,7 +93,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         worst = probes[[np.argmax(change)]]
         x = reduced.fields(worst)[0]
         currents = np.eye(x.shape[1]) - port_factor(worst)[0] * reduced.ports.T @ x
-        field = (basis @ x.view(float)).reshape(shape).view(complex)
+        field = reduced.expand(x).view(complex)
         system = Operator.combined(operators, _weights(model, worst)[0])
         before, load = s, (model.ports @ currents - system @ field).view(float)
     raise LayoutgenError("the frequency sweep did not converge: ask for a narrower one")
@@ -91,7 +101,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
 
 def _orthonormal(block: Floats, against: Floats) -> Floats:
     for _ in range(2):
-        block = block - against @ (against.T @ block)
+        block = block - against.T @ (against @ block)
         values, vectors = np.linalg.eigh(block.T @ block)
         kept = values > 1e-12 * values[-1]
         block = block @ (vectors[:, kept] / np.sqrt(values[kept]))

@@ -9,14 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay, cKDTree
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from layoutgen.arrays import Floats, Integers
+from layoutgen.em.delaunay import boundary, constrained_triangles, distinct, keys, sides
 from layoutgen.errors import LayoutgenError
 
-GROWTH = 1.5  # millimetres of element size gained for each millimetre from the nearest feature
+GROWTH = 3.0  # millimetres of element size gained for each millimetre from the nearest feature
 FLATTEST = np.cos(np.radians(105))  # the widest angle under which a node may see a facing segment
 ROUNDS = 40
+# Element length beside a corner, as a multiple of that beside an inside corner, where the current crowds.
+AT_OUTSIDE_CORNER, AT_VIA = 3.0, 0.45
 FIRST_ROW_BANDS = 8
 ROW_RATIO = 5
 
@@ -42,42 +46,33 @@ class Triangulation:
 def triangulate(copper: shapely.Geometry, posts: Sequence[Floats], box: Sequence[float], sizes: Sizes) -> Triangulation:
     """Mesh the rectangle `box` so that element edges follow the copper's outline and each ring in `posts`."""
     rings = rings_of(copper)
-    rings = _subdivide(rings, np.concatenate([*rings, *posts]), sizes)
+    rings = _subdivide(rings, posts, sizes)
     outlines = [*rings, *posts]
     features = shapely.multilinestrings([shapely.linestrings([*ring, ring[0]]) for ring in outlines])
-    free = np.concatenate([_bands(rings, features, sizes.band_mm), _background(features, outlines, box, sizes)])
-    for _ in range(ROUNDS):
-        points = np.concatenate([*outlines, free])
-        triangles = Delaunay(points).simplices.astype(np.int64)
-        missing = ~np.isin(_keys(_segments(outlines)), _keys(sides(triangles)))
-        if not missing.any():
-            on_edges = np.arange(sum(len(ring) for ring in outlines[: len(rings)]))
-            return _finish(points, triangles, on_edges)
-        outlines = _split(outlines, np.where(missing, 0.5, np.nan))
-    raise LayoutgenError("the copper could not be meshed: it has a sliver, or edges that touch")
+    fixed, required = np.concatenate(outlines), _segments(outlines)
+    band, inside, outside = _bands(rings, features, sizes.band_mm)
+    points = np.concatenate([fixed, band, _background(features, outlines, box, sizes)])
+    on_edges, along = np.arange(len(inside)), _segments(rings)
+    wished = []
+    for row in (inside, outside):
+        kept = np.where(row < 0, -1, row + len(fixed))
+        wished += [kept[along], np.column_stack([on_edges, kept])]
+    guides = _unobstructed(points, np.concatenate(wished), required, sizes.band_mm)
+    triangles = constrained_triangles(points, np.concatenate([required, guides]))
+    whole = np.isclose(
+        shapely.area(shapely.polygons(points[triangles])).sum(), shapely.box(*box).area, rtol=1e-9, atol=0
+    )
+    if not whole or not np.isin(keys(required), keys(sides(triangles))).all():
+        raise LayoutgenError("the copper could not be meshed: it has a sliver, or a via that breaks its edge")
+    # A free point that ended up inside a cavity is dropped. The copper's nodes come first and keep their numbers.
+    used, renumbered = np.unique(triangles, return_inverse=True)
+    return Triangulation(points[used], renumbered, boundary(renumbered), on_edges)
 
 
 def rings_of(copper: shapely.Geometry) -> list[Floats]:
-    """The corners of each closed outline, holes included."""
-    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(shapely.get_parts(copper))]
-
-
-def sides(triangles: Integers) -> Integers:
-    """Every triangle's three sides as pairs of nodes."""
-    return triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2)
-
-
-def neighbours(triangles: Integers) -> Integers:
-    """The pairs of triangles that share a side."""
-    keys = _keys(sides(triangles))
-    order = np.argsort(keys, kind="stable")
-    twin = np.flatnonzero(np.diff(keys[order]) == 0)
-    return np.column_stack([order[twin], order[twin + 1]]) // 3
-
-
-def _keys(pairs: Integers) -> Integers:
-    keys: Integers = pairs.min(axis=1) * 2**31 + pairs.max(axis=1)
-    return keys
+    """The corners of each closed outline, holes included, with the metal on the left."""
+    polygons = shapely.get_parts(shapely.orient_polygons(copper))
+    return [shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(polygons)]
 
 
 def _segments(rings: Sequence[Floats]) -> Integers:
@@ -96,22 +91,34 @@ def _split(rings: Sequence[Floats], shares: Floats) -> list[Floats]:
     return result
 
 
-def _subdivide(rings: list[Floats], corners: Floats, sizes: Sizes) -> list[Floats]:
+def _subdivide(rings: list[Floats], posts: Sequence[Floats], sizes: Sizes) -> list[Floats]:
     """Cut edges to size, with nodes facing each other across gaps and strips so that no triangle is obtuse."""
-    near_corner = cKDTree(corners)
+    corners = np.concatenate(rings)
+    coarseness = np.concatenate([_coarseness(ring) for ring in rings])
+    for post in posts:
+        coarseness[cdist(corners, post).min(axis=1) < 1.5 * np.ptp(post[:, 0]) + sizes.corner_mm / 3] = AT_VIA
+
+    def size(at: Floats) -> Floats:
+        graded: Floats = np.min(coarseness * sizes.corner_mm + GROWTH * cdist(at, corners), axis=1)
+        return np.minimum(graded, sizes.along_mm)
+
     for _ in range(ROUNDS):
         points = np.concatenate(rings)
         start, end = points[_segments(rings).T]
         shares = _facing_nodes(points, start, end, sizes.band_mm)
         if np.isnan(shares).all():
             length = np.linalg.norm(end - start, axis=1)
-            first, last = (sizes.corner_mm + GROWTH * near_corner.query(at)[0] for at in (start, end))
-            first, last = np.minimum(first, sizes.along_mm), np.minimum(last, sizes.along_mm)
-            shares = _cuts(length, first, last, sizes.along_mm)
+            shares = _cuts(length, size(start), size(end), sizes.along_mm)
             if np.isnan(shares).all():
                 break
         rings = _split(rings, shares)
     return rings
+
+
+def _coarseness(ring: Floats) -> Floats:
+    along = (np.roll(ring, -1, axis=0) - ring) @ np.array([1, 1j])
+    turn = np.degrees(np.angle(along / np.roll(along, 1)))
+    return np.where(turn < -30, 1.0, AT_OUTSIDE_CORNER)
 
 
 def _cuts(length: Floats, first: Floats, last: Floats, longest: float) -> Floats:
@@ -141,22 +148,26 @@ def _facing_nodes(points: Floats, start: Floats, end: Floats, band_mm: float) ->
     return shares
 
 
-def _bands(rings: Sequence[Floats], features: shapely.Geometry, band_mm: float) -> Floats:
-    """Nodes one band inside and outside each edge node. Where two bands meet in a gap, they share a row."""
-    rows = []
+def _bands(rings: Sequence[Floats], features: shapely.Geometry, band_mm: float) -> tuple[Floats, Integers, Integers]:
+    """Points one band either side of each edge node, and which are each node's, or −1 where there is no room.
+
+    Where two bands meet in a gap, they share a row.
+    """
+    offsets = []
     for ring in rings:
         along = np.roll(ring, -1, axis=0) - ring
         after = along[:, ::-1] * [1, -1] / np.linalg.norm(along, axis=1, keepdims=True)
         before = np.roll(after, 1, axis=0)
         mitre = (before + after) / np.maximum(1 + np.sum(before * after, axis=1, keepdims=True), 0.5)
-        rows += [ring + band_mm * mitre, ring - band_mm * mitre]
-    points = np.concatenate(rows)
-    points = points[shapely.distance(features, shapely.points(points)) > 0.7 * band_mm]
-    keep = np.ones(len(points), dtype=bool)
+        offsets.append(band_mm * mitre)
+    points = np.concatenate([np.concatenate(rings) + side * np.concatenate(offsets) for side in (-1, 1)])
+    keep = shapely.distance(features, shapely.points(points)) > 0.7 * band_mm
+    stands_for = np.where(keep, np.arange(len(points)), -1)
     for a, b in sorted(cKDTree(points).query_pairs(0.7 * band_mm)):
         if keep[a] and keep[b]:
-            points[a], keep[b] = (points[a] + points[b]) / 2, False
-    return points[keep]
+            points[a], keep[b], stands_for[b] = (points[a] + points[b]) / 2, False, a
+    inside, outside = np.split(np.where(stands_for < 0, -1, (np.cumsum(keep) - 1)[stands_for]), 2)
+    return points[keep], inside, outside
 
 
 def _background(features: shapely.Geometry, outlines: Sequence[Floats], box: Sequence[float], sizes: Sizes) -> Floats:
@@ -196,10 +207,14 @@ def _thinned(taken: Floats, row: Floats, spacing: float, clearance: float) -> Fl
     return np.concatenate([taken, row[keep]])
 
 
-def _finish(points: Floats, triangles: Integers, edge_nodes: Integers) -> Triangulation:
-    (ax, ay), (bx, by) = (points[triangles[:, 1:]] - points[triangles[:, :1]]).transpose(1, 2, 0)
-    area = ax * by - ay * bx
-    triangles = np.where((area < 0)[:, None], triangles[:, ::-1], triangles)[np.abs(area) > 1e-12]
-    every = sides(triangles)
-    _, first, count = np.unique(_keys(every), return_index=True, return_counts=True)
-    return Triangulation(points, triangles, every[first[count == 1]], edge_nodes)
+def _unobstructed(points: Floats, wished: Integers, required: Integers, band_mm: float) -> Integers:
+    """Those of the `wished` segments that have both ends, graze no other node and cross no other segment."""
+    wished = distinct(wished[(wished.min(axis=1) >= 0) & (wished[:, 0] != wished[:, 1])])
+    lines = shapely.linestrings(points[wished])
+    near = shapely.STRtree(shapely.points(points)).query(lines, "dwithin", 0.3 * band_mm)[0]
+    crossing = shapely.STRtree(shapely.linestrings(points[np.concatenate([wished, required])])).query(lines, "crosses")[
+        0
+    ]
+    clear = np.bincount(near, minlength=len(wished)) == 2
+    clear[crossing] = False
+    return wished[clear]

@@ -55,8 +55,11 @@ def check_writable(out: Path) -> None:
         raise InputError(f"{out}: you may not write in {nearest}; choose another output folder")
 
 
-def write_folder(out: Path, files: Mapping[str, bytes]) -> Written:
-    """Make `out` hold `files`, whose keys are relative POSIX paths. On any failure it is left as it was."""
+def write_folder(out: Path, files: Mapping[str, bytes], *, keep_earlier: bool = False) -> Written:
+    """Make `out` hold `files`, whose keys are relative POSIX paths. On any failure it is left as it was.
+
+    Files that an earlier run wrote and this one does not are removed, unless `keep_earlier`.
+    """
     check_writable(out)
     for name in files:
         if not _is_within(out, name) or (out / name).is_dir():
@@ -73,7 +76,7 @@ def write_folder(out: Path, files: Mapping[str, bytes]) -> Written:
             shutil.rmtree(out / _STAGING, ignore_errors=True)
             (out / _STAGING).mkdir()
             try:
-                return _replace(out, files)
+                return _replace(out, files, keep_earlier)
             finally:
                 shutil.rmtree(out / _STAGING, ignore_errors=True)
     except BaseException as error:
@@ -85,7 +88,7 @@ def write_folder(out: Path, files: Mapping[str, bytes]) -> Written:
         raise
 
 
-def _replace(out: Path, files: Mapping[str, bytes]) -> Written:
+def _replace(out: Path, files: Mapping[str, bytes], keep_earlier: bool) -> Written:
     earlier = _read_manifest(out)
     present = {name: _hash_of(out / name) for name in (*earlier, *files) if os.path.lexists(out / name)}
     ours = {name for name in present if name in earlier and present[name] == earlier[name]}
@@ -93,9 +96,11 @@ def _replace(out: Path, files: Mapping[str, bytes]) -> Written:
     changed = {name: data for name, data in files.items() if present.get(name) != hashes[name]}
     # A user's file that happens to match stays theirs, so that no later build removes it.
     manifest = {name: hashes[name] for name in sorted(files) if name in changed or name in ours}
+    stale = sorted(ours - set(files))
+    if keep_earlier:
+        manifest, stale = {name: earlier[name] for name in stale} | manifest, []
     changed[MANIFEST] = json.dumps({"format": _FORMAT, "sha256": manifest}, indent=1).encode()
 
-    stale = sorted(ours - set(files))
     discarded = [name for name in (*changed, *stale) if name in ours or (name == MANIFEST and earlier)]
     in_the_way = [name for name in changed if name not in discarded and os.path.lexists(out / name)]
     backups = tuple((name, _backup_name(out, name)) for name in in_the_way)

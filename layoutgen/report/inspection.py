@@ -1,11 +1,8 @@
 """The plot of a Touchstone file: match above, coupling below."""
 
-import io
-import warnings
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -15,9 +12,8 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.fitness import entry_name
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.survey import decibels
+from layoutgen.report.picture import FORMATS, rendered
 
-# Each format, with the metadata that would otherwise stamp it with the time.
-_FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 _MOST_CURVES = 10
 # Symmetric antennas give curves that lie on each other, which only a dash tells apart.
 _DASHES = ("-", "--", "-.", ":")
@@ -26,16 +22,12 @@ _DASHES = ("-", "--", "-.", ":")
 def save_plot(path: Path, title: str, response: Response, measured: Flags, band: Band | None) -> None:
     """Write the plot in the format that the path's extension names."""
     form = path.suffix.lower().removeprefix(".")
-    if form not in _FORMATS:
+    if form not in FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    picture = io.BytesIO()
-    with rc_context({"svg.hashsalt": "layoutgen"}), warnings.catch_warnings():
-        # A file name in a script that the font lacks is drawn as boxes, which harms nothing.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        draw(title, response, measured, band).savefig(picture, format=form, dpi=150, metadata=_FORMATS[form])
+    picture = rendered(draw(title, response, measured, band), form)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(picture.getvalue())
+        path.write_bytes(picture)
     except OSError as error:
         raise InputError(f"{path}: the plot cannot be written: {error.strerror}") from None
 

@@ -11,27 +11,35 @@ from layoutgen.inputs.goals import Band, Goal
 from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.synthesis.optimisers import Worth
 
-DB_PER_EFFICIENCY = 40  # so one point of efficiency counts as 0.4 dB of margin
+DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
 # Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
-WEIGHTS = (4.0, 1.5, 0.7)
-CAPS_DB = (0.4, 0.4, 2.0)
-ALLOWED_BELOW_BARE = 0.05
+WEIGHTS = (4.0, 2.0, 0.6)
+CAPS_DB = (0.5, 0.4, 2.0)
+HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
-CORNERS = np.array([[0, 0], [-1, -1], [-1, 1], [1, -1], [1, 1]]) / np.sqrt(2)
+CORNERS = np.array([[0, 0, 0], [0, 0, 1], [-1, -1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, 1]]) * [0.707, 0.707, 1]
 
 
 @dataclass(frozen=True, eq=False)
 class Probes:
     """Frequencies to try a circuit at, each at a corner of the process.
 
-    A corner is a row of two shares of the process's spread: toward electrically longer lines, and toward more copper.
-    `as_made` marks those that stand for the real board, with thick copper, rather than the nominal sheet.
+    A corner is a row of three: the shares of the process's spread toward electrically longer lines and toward wider
+    copper, then 1 for copper as thick as it is made or 0 for the nominal sheet.
     """
 
     hertz: Floats
     corners: Floats
-    as_made: Flags
     antennas: Complexes
+
+    @property
+    def as_made(self) -> Flags:
+        return self.corners[:, 2] > 0
+
+
+def nominal(count: int) -> Floats:
+    """The nominal corner, for this many frequencies."""
+    return np.zeros((count, 3))
 
 
 @dataclass(frozen=True)
@@ -45,18 +53,18 @@ class Objective:
     efficiency: float
     efficiency_worth_db: float  # the margin at the corners that all of the efficiency is worth
 
-    def probes(self, shares: Sequence[float], corners: Floats, nominal: int) -> Probes:
+    def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
         hertz = self.band.low_hz + np.array(shares) * (self.band.high_hz - self.band.low_hz)
-        return Probes(hertz, corners, np.arange(len(hertz)) >= nominal, self.antennas.at(hertz))
+        return Probes(hertz, corners, self.antennas.at(hertz))
 
     def sparse_probes(self) -> Probes:
         """The fewest that still expose a fragile design, for searching."""
-        return self.probes([0, 0, 0, 0.5, 1, 1, 1], CORNERS[[1, 2, 3, 0, 4, 2, 3]], nominal=7)
+        return self.probes([0, 0.5, 1, 0, 1, 0, 1], CORNERS[[0, 0, 0, 1, 1, 3, 4]])
 
     def dense_probes(self) -> Probes:
         """The whole band at nominal, then its edges and middle as made and at each corner."""
-        corners = np.repeat(CORNERS, [12, 3, 3, 3, 3], axis=0)
-        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 5], corners, nominal=9)
+        corners = np.repeat(CORNERS, [9, 3, 3, 3, 3, 3], axis=0)
+        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 5], corners)
 
     def residuals(self, network: Complexes, probes: Probes) -> Floats:
         """Each figure over its goal, to the third power, so that least squares comes close to the best worst case."""
@@ -71,7 +79,7 @@ class Objective:
         # Far from the goals the power would make the steps timid, so there it flattens out.
         size = ratios.real**2 + ratios.imag**2
         ratios = ratios * size / (1 + size / 8)
-        shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * DB_PER_EFFICIENCY
+        shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * 40
         return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + shortfall / 2), 0.3 * (shortfall + 10)])
 
     def worth(self, network: Complexes, probes: Probes) -> Worth:
@@ -80,18 +88,17 @@ class Objective:
         each = np.concatenate(
             [loss_db(system.couplings) - self.isolation_db, loss_db(system.reflections) - self.return_loss_db], axis=-1
         )
-        cornered = probes.corners.any(axis=1)
+        cornered = probes.corners[:, :2].any(axis=1)
         efficiency = system.accepted[:, ~probes.as_made].mean(axis=(-2, -1))
-        nominal, as_made, corners = (
-            each[:, chosen].reshape(len(each), -1)
-            for chosen in (~probes.as_made, probes.as_made & ~cornered, cornered)
+        sheet, as_made, corners = (
+            each[:, chosen].reshape(len(each), -1) for chosen in (~probes.as_made, probes.as_made & ~cornered, cornered)
         )
-        nominal = np.column_stack([nominal, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
-        return Worth((nominal, as_made, corners), WEIGHTS, CAPS_DB, self.efficiency_worth_db * efficiency)
+        sheet = np.column_stack([sheet, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
+        return Worth((sheet, as_made, corners), WEIGHTS, CAPS_DB, self.efficiency_worth_db * efficiency)
 
 
 def objective_for(goals: Sequence[Goal], antennas: Response) -> Objective:
     wanted, band = {goal.name: goal.wanted for goal in goals}, goals[0].band
-    floor = bare(antennas.at(band.sweep())).figure("efficiency") - ALLOWED_BELOW_BARE
+    floor = min(bare(antennas.at(band.sweep())).figure("efficiency"), HIGHEST_FLOOR)
     worth = 5.0 if "efficiency" in wanted else 12.0
     return Objective(band, antennas, wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor), worth)

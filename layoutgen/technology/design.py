@@ -21,6 +21,7 @@ class Cell(Protocol):
 
     summary: str
     names: tuple[str, ...]
+    fixed_mm: dict[str, float]  # the sizes that are not tuned
     region: Region  # the dimensions that can be built
     girth: Floats  # how each dimension adds to the board's width plus height, in wavelengths
     error_scale: Floats  # a likely error in each of the circuit's elements
@@ -66,12 +67,22 @@ class Judge:
         """By how much the nominal board clears its nearest goal."""
         return float(self(dimensions[None]).margins[0].min())
 
-    def improve(self, dimensions: Floats, radius: float, steps: int = 60) -> Floats:
-        """The best dimensions within `radius` large steps, on the grid of the files."""
+    def improve(self, dimensions: Floats, radius: float, steps: int = 60, caution: float = 0.0) -> Floats:
+        """The best dimensions within `radius` large steps, on the grid of the files.
+
+        `caution` is the worth lost for each squared large step, which keeps still what gains little by moving.
+        """
         whole = self.cell.region
+
+        def cautious(trials: Floats) -> Worth:
+            worth = self(trials)
+            return replace(
+                worth, bonus=worth.bonus - caution * np.sum(((trials - dimensions) / whole.scale) ** 2, axis=1)
+            )
+
         low, high = dimensions - radius * whole.scale, dimensions + radius * whole.scale
         near = replace(whole, low=np.maximum(whole.low, low), high=np.minimum(whole.high, high))
-        return np.round(maximise(self, dimensions, near, steps) / GRID_MM) * GRID_MM
+        return np.round(maximise(cautious, dimensions, near, steps) / GRID_MM) * GRID_MM
 
 
 def circuit_judge(cell: Cell, objective: Objective) -> Judge:

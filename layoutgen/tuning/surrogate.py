@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
-from layoutgen.synthesis.objective import Probes
+from layoutgen.synthesis.objective import Probes, nominal
 from layoutgen.technology.design import GRID_MM, Cell
 
 FITTED_POINTS = 9
@@ -33,9 +33,9 @@ class Surrogate:
 
 
 def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:
-    errors, nominal = _extract(cell, dimensions, solved), np.zeros_like(probes.corners)
+    errors = _extract(cell, dimensions, solved)
     nudges = 2 * GRID_MM * np.vstack([np.zeros(len(dimensions)), np.eye(len(dimensions))])
-    circuit = cell.circuit(dimensions + nudges, probes.hertz, nominal, errors)
+    circuit = cell.circuit(dimensions + nudges, probes.hertz, nominal(len(probes.hertz)), errors)
     changes = [sensitivity.change_to(cell.layout(dimensions + nudge)) for nudge in nudges[1:]]
     full_wave = np.array([Response(sensitivity.hertz, change).at(probes.hertz) for change in changes])
     slopes = (full_wave - (circuit[1:] - circuit[0])) / (2 * GRID_MM)
@@ -45,11 +45,11 @@ def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensiti
 def _extract(cell: Cell, dimensions: Floats, solved: Response) -> Floats:
     """The errors in the circuit's elements that best explain the solve."""
     hertz = np.linspace(solved.hertz[0], solved.hertz[-1], FITTED_POINTS)
-    target, nominal, count = solved.at(hertz), np.zeros((FITTED_POINTS, 2)), len(cell.error_scale)
+    target, count = solved.at(hertz), len(cell.error_scale)
 
     def misfits(errors: Floats) -> Floats:
         trials = np.tile(dimensions, (len(errors), 1))
-        difference = (cell.circuit(trials, hertz, nominal, errors) - target).reshape(len(errors), -1)
+        difference = (cell.circuit(trials, hertz, nominal(FITTED_POINTS), errors) - target).reshape(len(errors), -1)
         return np.hstack([difference.real, difference.imag, PRIOR * errors])
 
     def jacobian(errors: Floats) -> Floats:

@@ -33,9 +33,13 @@ class Trials:
     progress: Progress
     steps: list[Step] = field(default_factory=list)
 
-    def solve(self, layout: Layout, mesh: MeshName, *, thick: bool = False, slopes: bool = False, hertz: Floats | None = None) -> Solution:
+    def solve(
+        self, layout: Layout, mesh: MeshName, *, thick: bool = False, slopes: bool = False, hertz: Floats | None = None
+    ) -> Solution:
         hertz = self.objective.band.sweep(41, SWEEP_BEYOND_BAND) if hertz is None else hertz
-        solution = solve(layout, hertz, mesh, thick=thick, derivatives_at=self.objective.band.sweep(5) if slopes else None)
+        solution = solve(
+            layout, hertz, mesh, thick=thick, derivatives_at=self.objective.band.sweep(3) if slopes else None
+        )
         inside = self.objective.band.sweep()
         system = attach(solution.response.at(inside), self.objective.antennas.at(inside))
         step = Step(mesh, thick, solution.unknowns, *map(system.figure, ("isolation", "return_loss", "efficiency")))
@@ -45,5 +49,3 @@ class Trials:
             f"return loss {step.return_loss_db:.1f} dB, efficiency {step.efficiency:.1%}"
         )
         return solution
-
-

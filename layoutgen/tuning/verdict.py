@@ -10,7 +10,7 @@ from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.em.settings import MeshName
 from layoutgen.inputs.goals import Band
 from layoutgen.progress import Progress
-from layoutgen.synthesis.objective import Objective
+from layoutgen.synthesis.objective import Objective, nominal
 from layoutgen.technology.design import Design, circuit_judge
 from layoutgen.tuning.space_mapping import Tuner
 from layoutgen.tuning.trials import Step, Trials
@@ -44,7 +44,7 @@ class Verdict:
 
 def on_circuit(design: Design, band: Band) -> Verdict:
     hertz = _reported(band)
-    s = design.cell.circuit(design.dimensions[None], hertz, np.zeros((len(hertz), 2)))[0]
+    s = design.cell.circuit(design.dimensions[None], hertz, nominal(len(hertz)))[0]
     return Verdict(design, Response(hertz, s), None)
 
 
@@ -64,7 +64,8 @@ def tune(designs: list[Design], objective: Objective, mesh: MeshName, progress: 
     for attempt in range(1, MOST_VERDICTS + 1):
         layout, hoped = design.cell.layout(tuner.dimensions), tuner.margin_db
         network = trials.solve(layout, mesh, hertz=_reported(objective.band)).response
-        tuner.finer, judged = tuner.offset_to(network), tuner.dimensions
+        tuner.learn(network)
+        judged = tuner.dimensions
         if tuner.margin_db > 0.02 or hoped < 0 or attempt == MOST_VERDICTS:
             break
         tuner.tune()

@@ -79,7 +79,7 @@ def test_a_given_process_outranks_the_reports(layout, tmp_path):
     (tmp_path / "coarse.toml").write_text('based_on = "fr4-0.8mm"\n[rules]\ngap = "0.25 mm"\n')
     result = check_rules(tmp_path / "out", str(tmp_path / "coarse.toml"))
     assert (codes(result), result.process, result.clean) == (["gap"], "coarse", False)
-    assert json.loads(result.as_json())["drc"] == [asdict(result.findings[0])]
+    assert json.loads(json.dumps(result.as_json()))["drc"] == [asdict(result.findings[0])]
     assert "gap at (0.000, " in result.as_text()
 
 

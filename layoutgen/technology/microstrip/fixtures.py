@@ -23,6 +23,7 @@ class Bench:
     stackup: Stackup
     hertz: float
     mesh: MeshName = "normal"
+    thick: bool = False
 
     @property
     def quarter_wave_mm(self) -> float:
@@ -100,7 +101,9 @@ class Bench:
             port_pf=float((excess * impedance - difference) / 2 / impedance**2 / REFERENCE_OHM / omega * 1e12),
         )
 
-    def _resonators(self, strip: Strip, length_mm: float, span: float, gap_mm: float | None = None, opposed: bool = False) -> Response:
+    def _resonators(
+        self, strip: Strip, length_mm: float, span: float, gap_mm: float | None = None, opposed: bool = False
+    ) -> Response:
         """One strip, or a pair, with a port at each open end. An open port loads nothing."""
         half = strip.width_mm / 2
         copper, vias = [shapely.box(-half, -half, half, length_mm)], [Via(0, 0, strip.drill_mm)]
@@ -115,7 +118,7 @@ class Bench:
     def _solve(self, copper: list[shapely.Polygon], vias: list[Via], ports: list[Port], span: float) -> Response:
         board = shapely.box(*shapely.total_bounds(copper)).buffer(5 * self.stackup.height_mm, join_style="mitre")
         layout = Layout(tuple(copper), board, board, tuple(vias), tuple(ports), self.stackup)
-        return solve(layout, self.hertz * np.linspace(1 - span, 1 + span, 161), self.mesh).response
+        return solve(layout, self.hertz * np.linspace(1 - span, 1 + span, 161), self.mesh, thick=self.thick).response
 
 
 def _port(x_mm: float, y_mm: float, facing: Facing, width_mm: float) -> Port:

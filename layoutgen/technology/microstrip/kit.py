@@ -62,32 +62,37 @@ class Kit:
         for table in (self.lookup.even, self.lookup.odd):
             nominal = table(gap_mm)
             opened = table(np.minimum(gap_mm + 2 * self.process.spread.etch_mm, table.x[-1]))
-            fields = (nominal + (nominal - opened) * corners[:, 1:]) * self._widened(self.strip_mm, corners)
+            fields = (nominal + (nominal - opened) * corners[:, 1:2]) * self._widened(self.strip_mm, corners)
             waves.append(self._wave(fields, hertz, corners))
         return waves
 
     def _widened(self, width_mm: float, corners: Floats) -> Floats:
         nominal, wider = self.lookup.line(width_mm + np.array([0, 2 * self.process.spread.etch_mm]))
-        ratios: Floats = 1 + (wider / nominal - 1) * corners[:, 1:]
+        ratios: Floats = 1 + (wider / nominal - 1) * corners[:, 1:2]
         return ratios
 
     def _wave(self, fields: Floats, hertz: Floats, corners: Floats) -> Wave:
-        ohm, permittivity, loss = (fields[..., k] for k in range(3))
+        ohm, permittivity = (fields[..., k] * (1 + (fields[..., k - 2] - 1) * corners[:, 2]) for k in range(2))
         phase = 2 * np.pi * hertz * np.sqrt(permittivity) / LIGHT_MM_PER_S * (1 + corners[:, 0] * self.length_spread)
-        return Wave(ohm / REFERENCE_OHM, loss * hertz / self.lookup.hertz + 1j * phase)
+        return Wave(ohm / REFERENCE_OHM, fields[..., 2] * hertz / self.lookup.hertz + 1j * phase)
 
     def port(self, hertz: Floats) -> Chain:
         """The solver's port at the end of a 50 ohm line."""
         omega = 2j * np.pi * hertz
-        series = Chain(b=omega * self.line.port_nh * 1e-9 / REFERENCE_OHM)
+        series = Chain(b=(omega * self.line.port_nh * 1e-9 + self._radiation_ohm(hertz)) / REFERENCE_OHM)
         return series.shunted(omega * self.line.port_pf * 1e-12 * REFERENCE_OHM)
 
     def via(self, hertz: Floats, corners: Floats) -> Complexes:
         """A via's impedance (Goldfarb and Pucel, 1991)."""
         h, r = self.process.stackup.height_mm, self.lookup.strip.drill_mm / 2
         henry = MU0_H_PER_M / (2e3 * np.pi) * (h * np.arcsinh(h / r) + 1.5 * (r - np.hypot(r, h)))
-        impedance: Complexes = 2j * np.pi * hertz * henry * (1 + VIA_SPREAD * corners[:, 0]) / REFERENCE_OHM
+        reactance = 2 * np.pi * hertz * henry * (1 + VIA_SPREAD * corners[:, 0])
+        impedance: Complexes = (self._radiation_ohm(hertz) + 1j * reactance) / REFERENCE_OHM
         return impedance
+
+    def _radiation_ohm(self, hertz: Floats) -> Floats:
+        """A line that ends in an upright current radiates about as a quarter of a uniform monopole of that height."""
+        return 40 * (np.pi * self.process.stackup.height_mm * hertz / LIGHT_MM_PER_S) ** 2
 
     def open_end_mm(self, width_mm: float, mode: Mode) -> float:
         """The length that an open end's fringing adds (Hammerstad and Bekkadal, 1975)."""

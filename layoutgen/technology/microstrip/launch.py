@@ -16,9 +16,13 @@ def sma_launch(port: Port, drill_mm: float) -> tuple[Launch, tuple[Via, ...]]:
     out_x, out_y = DIRECTIONS[port.facing]
 
     def at(inward: float, across: float) -> tuple[float, float]:
-        return round(port.x_mm - out_x * inward + out_y * across, 3), round(port.y_mm - out_y * inward + out_x * across, 3)
+        return round(port.x_mm - out_x * inward + out_y * across, 3), round(
+            port.y_mm - out_y * inward + out_x * across, 3
+        )
 
     centres = (-PAD_OFFSET_MM, PAD_OFFSET_MM)
-    pads = [shapely.MultiPoint([at(0, c - PAD_WIDTH_MM / 2), at(PIN_MM, c + PAD_WIDTH_MM / 2)]).envelope for c in centres]
+    pads = [
+        shapely.MultiPoint([at(0, c - PAD_WIDTH_MM / 2), at(PIN_MM, c + PAD_WIDTH_MM / 2)]).envelope for c in centres
+    ]
     vias = [Via(*at(inward, centre), drill_mm) for centre in centres for inward in (1.0, PIN_MM - 1.0)]
     return Launch(port.name, PIN_MM, tuple(pads)), tuple(vias)

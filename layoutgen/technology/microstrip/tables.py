@@ -1,6 +1,7 @@
 """The tables that turn a circuit into dimensions, read at one frequency. They are never extrapolated."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
 from typing import Literal
 
 import numpy as np
@@ -35,8 +36,8 @@ class Strip:
     drill_mm: float
 
 
-class Row(BaseModel):
-    """Everything solved at one frequency. Each list runs along one of the axes in `Tables`."""
+class Lines(BaseModel):
+    """Single and coupled lines at one frequency. Each list runs along one of the axes in `Tables`."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -44,6 +45,11 @@ class Row(BaseModel):
     line_by_width: list[Mode]
     even_by_gap: list[Mode]
     odd_by_gap: list[Mode]
+
+
+class Row(Lines):
+    """The lines and the resonators at one frequency, with the copper as a sheet."""
+
     resonator_mm: float
     interdigital_k_by_gap: list[float]
     combline_k_by_gap: list[float]
@@ -51,7 +57,10 @@ class Row(BaseModel):
 
 
 class Tables(BaseModel):
-    """As stored. A tap is a share of the resonator's length, which runs from its via to its open end."""
+    """As stored. A tap is a share of the resonator's length, which runs from its via to its open end.
+
+    `thick` repeats one row's lines with the copper's thickness, whose effect hardly changes with frequency.
+    """
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 
@@ -62,7 +71,8 @@ class Tables(BaseModel):
     widths_mm: list[float]
     gaps_mm: list[float]
     taps: list[float]
-    rows: list[Row]
+    rows: list[Row] = []
+    thick: Lines | None = None
 
 
 class Curve:
@@ -82,13 +92,19 @@ class Curve:
         """The least abscissa at which the curve takes this value."""
         found = self._spline.solve(y, extrapolate=False)
         if len(found) == 0:
-            raise OutsideTableError(f"no {self.name} gives {y:.4g}: the table spans {self.y.min():.4g} to {self.y.max():.4g}")
+            raise OutsideTableError(
+                f"no {self.name} gives {y:.4g}: the table spans {self.y.min():.4g} to {self.y.max():.4g}"
+            )
         return float(np.exp(found[0]))
 
 
 @dataclass(frozen=True)
 class Lookup:
-    """The tables at one frequency. `line`, `even` and `odd` give the fields of `Mode` along their last axis."""
+    """The tables at one frequency.
+
+    `line`, `even` and `odd` give the fields of `Mode` along their last axis, then the factors by which thick copper
+    changes the first two.
+    """
 
     hertz: float
     stackup: Stackup
@@ -102,7 +118,7 @@ class Lookup:
     external_q: Curve
 
     def mode(self, width_mm: float) -> Mode:
-        return Mode(*self.line(width_mm).tolist())
+        return Mode(*self.line(width_mm)[:-2].tolist())
 
     def width_for(self, ohm: float) -> float:
         return Curve("line width", self.line.x, np.log(self.line.y[:, 0])).where(float(np.log(ohm)))
@@ -114,19 +130,22 @@ def look_up(tables: Tables, hertz: float) -> Lookup:
     def across(values: list[Floats] | list[list[float]] | list[float]) -> Floats:
         return Curve("frequency in GHz", known / 1e9, np.array(values))(hertz / 1e9)
 
-    def modes(rows: list[list[Mode]]) -> Floats:
-        # Loss grows nearly in step with frequency, so it is loss per wavelength that interpolates well.
-        per_hertz = [np.array([list(vars(mode).values()) for mode in row]) / [1, 1, f, 1, 1] for row, f in zip(rows, known, strict=True)]
-        scaled: Floats = across(per_hertz) * [1, 1, hertz, 1, 1]
-        return scaled
+    def modes(pick: Callable[[Lines], list[Mode]]) -> Floats:
+        def table(lines: Lines) -> Floats:
+            # Loss grows nearly in step with frequency, so it is loss per hertz that interpolates well.
+            return np.array([astuple(mode) for mode in pick(lines)]) * np.array([1, 1, hertz / lines.hertz, 1, 1])
+
+        thick = tables.thick or tables.rows[0]
+        sheet = next(row for row in tables.rows if row.hertz == thick.hertz)
+        return np.hstack([across([table(row) for row in tables.rows]), table(thick)[:, :2] / table(sheet)[:, :2]])
 
     return Lookup(
         hertz,
         tables.stackup,
         tables.strip,
-        Curve("line width", tables.widths_mm, modes([row.line_by_width for row in tables.rows])),
-        Curve("gap", tables.gaps_mm, modes([row.even_by_gap for row in tables.rows])),
-        Curve("gap", tables.gaps_mm, modes([row.odd_by_gap for row in tables.rows])),
+        Curve("line width", tables.widths_mm, modes(lambda lines: lines.line_by_width)),
+        Curve("gap", tables.gaps_mm, modes(lambda lines: lines.even_by_gap)),
+        Curve("gap", tables.gaps_mm, modes(lambda lines: lines.odd_by_gap)),
         1 / (hertz * float(across([1 / (row.resonator_mm * row.hertz) for row in tables.rows]))),
         Curve("gap", tables.gaps_mm, across([row.interdigital_k_by_gap for row in tables.rows])),
         Curve("gap", tables.gaps_mm, across([row.combline_k_by_gap for row in tables.rows])),

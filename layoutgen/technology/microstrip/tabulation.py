@@ -1,5 +1,6 @@
 """Where a process's tables come from: the package, the cache, or the solver."""
 
+import json
 from importlib import resources
 
 import numpy as np
@@ -11,7 +12,7 @@ from layoutgen.em.solver import SOLVER_VERSION
 from layoutgen.geometry.process import Process
 from layoutgen.progress import Progress
 from layoutgen.technology.microstrip.fixtures import Bench
-from layoutgen.technology.microstrip.tables import Row, Strip, Tables
+from layoutgen.technology.microstrip.tables import Lines, Row, Strip, Tables
 
 LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
 THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
@@ -35,7 +36,6 @@ def empty_tables(process: Process) -> Tables:
         widths_mm=np.geomspace(0.2 * height, max(5 * height, 1.2 * width), 6).round(3).tolist(),
         gaps_mm=np.geomspace(rules.gap_mm, max(3 * height, 4 * rules.gap_mm), 5).round(4).tolist(),
         taps=[0.05, 0.08, 0.13, 0.22, 0.4, 0.65, 0.95],
-        rows=[],
     )
 
 
@@ -48,31 +48,41 @@ def tables_for(process: Process, progress: Progress) -> Tables:
             tables = Tables.model_validate_json(candidate.read_bytes())
         except (OSError, ValidationError):
             continue
-        if tables.model_copy(update={"rows": []}) == wanted:
+        if tables.rows and tables.model_copy(update={"rows": [], "thick": None}) == wanted:
             return tables
     tables = compute_tables(process, progress)
-    store(path, tables.model_dump_json().encode())
+    store(path, tables_text(tables).encode())
     return tables
+
+
+def tables_text(tables: Tables) -> str:
+    """JSON, to six figures, which is more than the solver's accuracy."""
+    return json.dumps(json.loads(tables.model_dump_json(), parse_float=lambda text: float(f"{float(text):.6g}"))) + "\n"
 
 
 def compute_tables(process: Process, progress: Progress) -> Tables:
     axes, rows = empty_tables(process), []
     frequencies = np.geomspace(*frequency_range(process), 5).round(-6).tolist()
     for count, hertz in enumerate(frequencies, 1):
-        progress(f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}")
+        progress(
+            f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}"
+        )
         rows.append(compute_row(axes, hertz))
-    return axes.model_copy(update={"rows": rows})
+    thick = _lines(axes, Bench(axes.stackup, frequencies[2], thick=True))
+    return axes.model_copy(update={"rows": rows, "thick": thick})
+
+
+def _lines(axes: Tables, bench: Bench) -> Lines:
+    even, odd = zip(*(bench.coupled_lines(axes.strip.width_mm, gap) for gap in axes.gaps_mm), strict=True)
+    single = [bench.line(width) for width in axes.widths_mm]
+    return Lines(hertz=bench.hertz, line_by_width=single, even_by_gap=list(even), odd_by_gap=list(odd))
 
 
 def compute_row(axes: Tables, hertz: float) -> Row:
     bench, strip = Bench(axes.stackup, hertz), axes.strip
-    even, odd = zip(*(bench.coupled_lines(strip.width_mm, gap) for gap in axes.gaps_mm), strict=True)
     length, feed = bench.resonator_length(strip), bench.line(strip.width_mm)
     return Row(
-        hertz=hertz,
-        line_by_width=[bench.line(width) for width in axes.widths_mm],
-        even_by_gap=list(even),
-        odd_by_gap=list(odd),
+        **dict(_lines(axes, bench)),
         resonator_mm=length,
         interdigital_k_by_gap=[bench.coupling(strip, length, gap, opposed=True) for gap in axes.gaps_mm],
         combline_k_by_gap=[bench.coupling(strip, length, gap, opposed=False) for gap in axes.gaps_mm],

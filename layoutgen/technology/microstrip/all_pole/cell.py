@@ -25,6 +25,7 @@ class AllPoleCell:
 
     def __init__(self, kit: Kit, plan: Plan) -> None:
         self.kit, self.plan = kit, plan
+        self.fixed_mm = {"line_width": kit.line_mm, "strip_width": kit.strip_mm, "via_drill": kit.lookup.strip.drill_mm}
         self.summary = plan.topology.summary
         # The floorplan is linear, so one walk with each dimension as a unit vector yields all its coefficients.
         units = np.eye(MOST_DIMENSIONS + 1)
@@ -43,9 +44,17 @@ class AllPoleCell:
         self.girth = linear([floor.girth])[0][0] / (360 * kit.mm_per_degree)
 
         resonator, taps = floor.lengths["resonator"], kit.lookup.external_q.x
-        slack = [resonator - RESONATOR_RANGE[0] * kit.lookup.resonator_mm, RESONATOR_RANGE[1] * kit.lookup.resonator_mm - resonator]
+        slack = [
+            resonator - RESONATOR_RANGE[0] * kit.lookup.resonator_mm,
+            RESONATOR_RANGE[1] * kit.lookup.resonator_mm - resonator,
+        ]
         for tap in (floor.lengths[f"tap_{side}"] for side in SIDES):
-            slack += [tap - taps[0] * resonator, taps[-1] * resonator - tap, tap - kit.strip_mm / 2, resonator - tap - kit.strip_mm]
+            slack += [
+                tap - taps[0] * resonator,
+                taps[-1] * resonator - tap,
+                tap - kit.strip_mm / 2,
+                resonator - tap - kit.strip_mm,
+            ]
         rows, offsets = linear(floor.slack + slack)
         binding = np.abs(rows).max(axis=1) > 1e-9
         low, high = np.zeros(len(self.names)), np.full(len(self.names), 720 * kit.mm_per_degree)

@@ -1,8 +1,8 @@
 """The network as transmission lines: the fast model that searches, and that full-wave solves then correct.
 
-    antenna ── antenna_line ──┬── match_line ──┬── ... ── radio_line ── radio
-                            feed              stub
-                              └── tap ── resonator ═ gap ═ resonator ── and the same on the other side
+antenna ── antenna_line ──┬── match_line ──┬── ... ── radio_line ── radio
+                        feed              stub
+                          └── tap ── resonator ═ gap ═ resonator ── and the same on the other side
 """
 
 from collections.abc import Mapping
@@ -85,7 +85,11 @@ def _at_taps(
     a, b, d = z(2, 2) + ground, z(2, 3), z(3, 3) + ground
     p, q, r, s, determinant = z(0, 2), z(0, 3), z(1, 2), z(1, 3), a * d - b * b
     u, v = (d * p - b * q) / determinant, (a * q - b * p) / determinant
-    return z(0, 0) - u * p - v * q, z(0, 1) - u * r - v * s, z(1, 1) - (d * r * r - 2 * b * r * s + a * s * s) / determinant
+    return (
+        z(0, 0) - u * p - v * q,
+        z(0, 1) - u * r - v * s,
+        z(1, 1) - (d * r * r - 2 * b * r * s + a * s * s) / determinant,
+    )
 
 
 def _through_feeds(first: Chain, second: Chain, z11: Complexes, z12: Complexes, z22: Complexes) -> Complexes:

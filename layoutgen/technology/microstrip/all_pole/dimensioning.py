@@ -7,6 +7,7 @@ import numpy as np
 from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
 from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.synthesis.all_pole import FRACTIONAL_BANDWIDTH, AllPole
+from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.microstrip.all_pole.circuit import SIDES, Topology
 from layoutgen.technology.microstrip.kit import Kit
 
@@ -29,7 +30,8 @@ def first_lengths(kit: Kit, topology: Topology, circuit: AllPole) -> dict[str, f
         section = circuit.matching[side - 1]
         lengths |= {
             f"antenna_line_{side}": circuit.antenna_lines_degrees[side - 1] * degree,
-            f"feed_{side}": 90 * degree * np.sqrt(kit.line.permittivity / kit.strip.permittivity) - tap * lookup.resonator_mm,
+            f"feed_{side}": 90 * degree * np.sqrt(kit.line.permittivity / kit.strip.permittivity)
+            - tap * lookup.resonator_mm,
             f"tap_{side}": tap * lookup.resonator_mm,
         }
         for letter in topology.letters:
@@ -49,5 +51,7 @@ def realised_matrix(kit: Kit, topology: Topology, lengths: Mapping[str, float]) 
         q = lookup.external_q(lengths[f"tap_{side}"] / lengths["resonator"])
         couplings[name] = float(1 / np.sqrt(q * FRACTIONAL_BANDWIDTH))
         couplings[f"{side}-{side}"] = (ratio - 1 / ratio) / FRACTIONAL_BANDWIDTH
-    gamma = kit.wave(kit.strip_mm, np.array([lookup.hertz]), np.zeros((1, 2))).gamma[0]
-    return from_couplings(("S", "L"), 2, couplings, lookup.hertz, FRACTIONAL_BANDWIDTH, float(gamma.imag / (2 * gamma.real)))
+    gamma = kit.wave(kit.strip_mm, np.array([lookup.hertz]), nominal(1)).gamma[0]
+    return from_couplings(
+        ("S", "L"), 2, couplings, lookup.hertz, FRACTIONAL_BANDWIDTH, float(gamma.imag / (2 * gamma.real))
+    )

@@ -1,11 +1,11 @@
 """Where everything goes: antenna ports on the top edge, radio ports on the bottom, the resonators between.
 
-        antenna 1        antenna 2          Each side is worked out as if it lay on the right, with x measured
-            │    ┌─┐ ╷╿ ┌───┤ tee           from the middle of the gap and y = 0 at the antenna ports.
-        ────┤────┘ │ │├─┘   ├──── stub      A `Plan` fixes the shape of each line, and then every position
-            │      └─┤│     │               and every clearance is linear in the dimensions.
-            │        ╽╵     │
-         radio 1         radio 2
+antenna 1        antenna 2          Each side is worked out as if it lay on the right, with x measured
+    │    ┌─┐ ╷╿ ┌───┤ tee           from the middle of the gap and y = 0 at the antenna ports.
+────┤────┘ │ │├─┘   ├──── stub      A `Plan` fixes the shape of each line, and then every position
+    │      └─┤│     │               and every clearance is linear in the dimensions.
+    │        ╽╵     │
+ radio 1         radio 2
 """
 
 from collections.abc import Callable
@@ -133,7 +133,9 @@ class _Walk:
             taps.append(top - narrow / 2 - tap if style.via_on_top else pair.y + narrow / 2 + tap)
             if self.plan.folded:
                 fold_top = top - mm("fold_at") + self.half_pair
-                self.slack.append((taps[-1] - fold_top if style.via_on_top else fold_bottom - taps[-1]) - self.clear - narrow / 2)
+                self.slack.append(
+                    (taps[-1] - fold_top if style.via_on_top else fold_bottom - taps[-1]) - self.clear - narrow / 2
+                )
         self.slack += [self.top - top - (self.pitch if self.plan.jog < 0 else 0), pair.y - self.bottom]
         return pair, taps
 

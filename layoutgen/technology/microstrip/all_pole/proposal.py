@@ -41,7 +41,9 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
     rated: list[tuple[float, Design]] = []
     for sections in (1, 2):
         topologies = [Topology(opposed, sections) for opposed in (True, False)]
-        found = [each for topology in topologies for each in search(kit, topology, site, objective, circuits, effort.starts)]
+        found = [
+            each for topology in topologies for each in search(kit, topology, site, objective, circuits, effort.starts)
+        ]
         robust = False
         for each in sorted(found, key=lambda each: each.cost)[: effort.polished]:
             if placed := route(kit, each.topology, site, each.lengths):
@@ -53,7 +55,9 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
         if robust:
             break
     if not rated:
-        raise InputError(f"{spec.source}: no layout fits on {spec.process.name} at {objective.band}; use a thinner board")
+        raise InputError(
+            f"{spec.source}: no layout fits on {spec.process.name} at {objective.band}; use a thinner board"
+        )
     return [design for _, design in sorted(rated, key=lambda pair: -pair[0])]
 
 
@@ -81,7 +85,10 @@ def _site(spec: Spec, kit: Kit) -> Site:
         raise InputError(
             f"{spec.source}: antenna_pitch: {spec.antenna_pitch_mm:g} mm leaves no room for {cause}; give at least {least:.1f} mm"
         )
-    if connectors and kit.line_mm / 2 + spec.process.stackup.height_mm / 2 > launch.PAD_OFFSET_MM - launch.PAD_WIDTH_MM / 2:
+    if (
+        connectors
+        and kit.line_mm / 2 + spec.process.stackup.height_mm / 2 > launch.PAD_OFFSET_MM - launch.PAD_WIDTH_MM / 2
+    ):
         raise InputError(
             f"{spec.source}: connectors: a {kit.line_mm:g} mm line does not fit between an SMA's legs; use a thinner board"
         )
@@ -91,4 +98,6 @@ def _site(spec: Spec, kit: Kit) -> Site:
 def _nearest(kit: Kit, circuits: list[AllPole], found: Found) -> AllPole:
     """The closed-form circuit whose antenna lines are most like those found."""
     degrees = np.array([found.lengths["antenna_line_1"], found.lengths["antenna_line_2"]]) / kit.mm_per_degree
-    return min(circuits, key=lambda circuit: float(np.abs(np.sin(np.radians(degrees - circuit.antenna_lines_degrees))).sum()))
+    return min(
+        circuits, key=lambda circuit: float(np.abs(np.sin(np.radians(degrees - circuit.antenna_lines_degrees))).sum())
+    )

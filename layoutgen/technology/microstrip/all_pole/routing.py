@@ -34,7 +34,10 @@ def _fit(cell: AllPoleCell, lengths: Mapping[str, float]) -> tuple[float, Floats
     region, count = cell.region, len(rows)
     weights = MISFIT_COST * np.array([4 if name.startswith(("gap", "tap", "resonator")) else 1 for name in lengths])
     matrix = np.block(
-        [[cell.length_rows[rows], np.eye(count), -np.eye(count)], [region.rows, np.zeros((len(region.rows), 2 * count))]]
+        [
+            [cell.length_rows[rows], np.eye(count), -np.eye(count)],
+            [region.rows, np.zeros((len(region.rows), 2 * count))],
+        ]
     )
     result = milp(
         np.concatenate([cell.girth * 360 * cell.kit.mm_per_degree, weights, weights]),

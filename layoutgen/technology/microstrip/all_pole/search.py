@@ -66,7 +66,9 @@ class Space:
         """Residuals for what the floorplan will mind: long lines, and lines too short to reach their taps."""
         wavelength = 360 * self.kit.mm_per_degree
         reach = [lengths[f"antenna_line_{side}"] + lengths[f"feed_{side}"] for side in SIDES]
-        across = max((self.site.antenna_pitch_mm or 0) - self.kit.line_mm - 2 * self.kit.strip_mm, 2 * self.kit.clearance_mm)
+        across = max(
+            (self.site.antenna_pitch_mm or 0) - self.kit.line_mm - 2 * self.kit.strip_mm, 2 * self.kit.clearance_mm
+        )
         down = [self.low[2] + lengths[f"tap_{side}"] for side in SIDES]
         if self.topology.opposed:
             needed = np.minimum(down[0] - down[1], down[1] - down[0]) + 2 * self.low[2] + lengths["resonator"]
@@ -91,7 +93,9 @@ def search(
         seeds = np.array([space.point(first_lengths(kit, topology, circuit)) for circuit in usable])
         near = seeds[np.arange(starts // 2) % len(seeds)]
         spread = np.where(["antenna" in name for name in space.names[: space.size]], 0.04, 0.2)
-        points[: len(near)] = near + random.normal(size=near.shape) * spread * (np.arange(len(near)) >= len(seeds))[:, None]
+        points[: len(near)] = (
+            near + random.normal(size=near.shape) * spread * (np.arange(len(near)) >= len(seeds))[:, None]
+        )
 
     def residuals(trials: Floats) -> Floats:
         lengths = space.lengths(trials)

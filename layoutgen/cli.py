@@ -1,0 +1,135 @@
+"""The command line. Each command wraps one public function."""
+
+import io
+import json
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import layoutgen
+from layoutgen.progress import Progress
+
+app = typer.Typer(
+    help="From coupled antennas to the fabrication files of a network that decouples them.",
+    epilog="Exit status: 0 goals met and rules kept; 1 a goal missed or a rule broken; 2 bad input, nothing written.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+Out = Annotated[Path, typer.Option("--out", "-o", help="The folder to write.")]
+BandOption = Annotated[str | None, typer.Option(help='A band, such as "2400-2483.5 MHz".')]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"layoutgen {layoutgen.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print it.")
+    ] = False,
+) -> None:
+    """Options that come before any command."""
+
+
+@app.command()
+def build(
+    spec: Annotated[Path, typer.Argument(help="A spec, as `new` writes it.")],
+    out: Out = Path("out"),
+    draft: Annotated[
+        bool, typer.Option("--draft", help="Tables and circuit model only: quick, and not to order.")
+    ] = False,
+    mesh: Annotated[Literal["normal", "fine"], typer.Option(help="The mesh that gives the verdict.")] = "fine",
+    quiet: Quiet = False,
+) -> None:
+    """Design a network, tune it in full wave, and write its files."""
+    with _progress(quiet) as progress:
+        result = layoutgen.build(spec, out, draft=draft, mesh=mesh, progress=progress)
+    print(f"{result.summary}\nReport: {result.folder / 'report.html'}")
+    raise typer.Exit(0 if result.ok else 1)
+
+
+@app.command()
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A Touchstone file.")],
+    band: BandOption = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw match and coupling to this PNG, SVG or PDF file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show what a Touchstone file holds: range, match and coupling."""
+    found = layoutgen.inspect(file, band=band, plot=plot)
+    print(json.dumps(found.as_json(), indent=1) if as_json else found.as_text())
+
+
+@app.command()
+def drc(
+    path: Annotated[Path, typer.Argument(help="A build folder, a GDS file, or Gerbers as a folder, zip or file.")],
+    process: Annotated[str | None, typer.Option(help="A built-in process or a process file.")] = None,
+    layers: Annotated[str | None, typer.Option(help="Which layer is which, where the files do not say.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Check fabrication files against a process's design rules."""
+    checked = layoutgen.check_rules(path, process, layers=layers)
+    print(json.dumps(checked.as_json(), indent=1) if as_json else checked.as_text())
+    raise typer.Exit(0 if checked.clean else 1)
+
+
+@app.command()
+def tables(
+    process: Annotated[str, typer.Argument(help="A built-in process or a process file.")],
+    out: Out = Path("tables"),
+    recompute: Annotated[
+        bool, typer.Option("--recompute", help="Solve them even if they ship with layoutgen.")
+    ] = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute, cache and plot a process's coupling tables."""
+    with _progress(quiet) as progress:
+        path = layoutgen.tables(process, out, recompute=recompute, progress=progress)
+    print(f"Wrote {path} and {path.with_suffix('.png')}")
+
+
+@app.command()
+def new(
+    antennas: Annotated[Path, typer.Argument(help="The antennas' Touchstone file.")],
+    out: Annotated[Path | None, typer.Option("--out", "-o", help="The spec to write, or its folder.")] = None,
+    band: BandOption = None,
+    process: Annotated[str, typer.Option(help="A built-in process or a process file.")] = "ro4003c-0.813mm",
+) -> None:
+    """Write a commented starter spec for an antenna file."""
+    print(f"Wrote {layoutgen.new(antennas, out, band=band, process=process)}; check its band and goals, then build it.")
+
+
+@contextmanager
+def _progress(quiet: bool) -> Iterator[Progress]:
+    """A line a step on standard error, over a spinner if that is a terminal."""
+    from rich.console import Console
+
+    console, start = (
+        Console(stderr=True, quiet=quiet, markup=False, highlight=False, emoji=False, soft_wrap=True),
+        time.monotonic(),
+    )
+    with console.status("Working"):
+        yield lambda message: console.print(f"{time.monotonic() - start:4.0f} s  {message}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="layoutgen")
+    except layoutgen.LayoutgenError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,26 @@
+"""Compute, keep and plot a process's tables."""
+
+from os import PathLike, fspath
+from pathlib import Path
+
+from layoutgen.export.folder import check_writable, write_folder
+from layoutgen.inputs.process import load_process
+from layoutgen.progress import Progress, silent
+from layoutgen.report.tables import plot_tables
+from layoutgen.technology.microstrip.tabulation import compute_tables, tables_for, tables_text
+
+
+def tables(
+    process: str | PathLike[str], out: str | PathLike[str], *, recompute: bool = False, progress: Progress = silent
+) -> Path:
+    """Write tables.json and tables.png for a built-in process or a process file, and return the first one's path.
+
+    Tables that neither ship nor are cached are computed and cached. `recompute` solves shipped ones afresh.
+    """
+    loaded, folder = load_process(fspath(process), Path()), Path(out)
+    check_writable(folder)
+    found = (compute_tables if recompute else tables_for)(loaded, progress)
+    files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}
+    for note in write_folder(folder, files, keep_earlier=True).notes:
+        progress(note)
+    return folder / "tables.json"

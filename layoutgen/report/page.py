@@ -1,0 +1,34 @@
+"""report.html: one page that needs no other file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from layoutgen.geometry.layout import DIRECTIONS
+from layoutgen.metrics.goals import figure_text, title
+from layoutgen.report import charts
+from layoutgen.report.outcome import Outcome
+
+
+def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
+    pages = Environment(
+        loader=PackageLoader("layoutgen"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return pages.get_template("report.html").render(
+        report=data,
+        outcome=outcome,
+        layout=outcome.part.layout if outcome.part else None,
+        bare=outcome.figures(None),
+        achieved=outcome.figures(outcome.network),
+        scores={each.goal.name: each for each in outcome.scores},
+        charts=charts.charts(outcome),
+        frame=charts,
+        directions=DIRECTIONS,
+        figure_text=figure_text,
+        title=title,
+    )

@@ -1,0 +1,36 @@
+"""The plot of a process's tables."""
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from layoutgen.report.picture import rendered
+from layoutgen.technology.microstrip.tables import Tables
+
+
+def plot_tables(tables: Tables, name: str) -> bytes:
+    figure = Figure(figsize=(11, 7.5), layout="constrained")
+    strip = tables.strip
+    figure.suptitle(
+        f"{name}: full-wave, {strip.width_mm:g} mm strips with {strip.drill_mm:g} mm vias", parse_math=False
+    )
+    (length, coupling), (external, impedance) = figure.subplots(2, 2)
+    length.loglog([row.hertz / 1e9 for row in tables.rows], [row.resonator_mm for row in tables.rows], "ko-")
+    length.set(xlabel="Frequency (GHz)", ylabel="Resonator length, via to open end (mm)")
+    for k, row in enumerate(tables.rows):
+        style = {"color": f"C{k}", "marker": "."}
+        coupling.semilogx(tables.gaps_mm, row.interdigital_k_by_gap, **style)
+        coupling.semilogx(tables.gaps_mm, row.combline_k_by_gap, linestyle="--", **style)
+        external.semilogy(tables.taps, row.external_q_by_tap, label=f"{row.hertz / 1e9:.2f} GHz", **style)
+        impedance.semilogx(tables.widths_mm, [mode.ohm for mode in row.line_by_width], **style)
+    coupling.set(xlabel="Gap (mm)", ylabel="Coupling k: interdigital, and combline dashed")
+    external.set(xlabel="Tap, as a share of the length from the via", ylabel="External Q at 50 Ω")
+    impedance.set(xlabel="Line width (mm)", ylabel="Impedance (Ω)")
+    external.legend()
+    for axes in figure.axes:
+        axes.grid(alpha=0.3, which="both")
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(NullFormatter())
+    return rendered(figure, "png")

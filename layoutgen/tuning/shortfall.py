@@ -1,0 +1,67 @@
+"""Why a design misses its goals, and over what band it would not."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from layoutgen.inputs.goals import Band
+from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth
+from layoutgen.synthesis.objective import Objective
+from layoutgen.technology.design import Design, circuit_judge
+
+NARROWEST_SHARE = 0.03
+SURE_DB = 0.35  # the circuit model's margin at which full-wave tuning can be expected to meet the goals
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """`band` is the widest, about the same centre, in which the circuit model meets the goals."""
+
+    limits: tuple[str, ...]
+    band: Band | None
+
+
+def explain(design: Design, objective: Objective) -> Shortfall:
+    band, limits = objective.band, []
+    q = sharpest_mode_q(objective.antennas, band)
+    allowed = single_tuned_bandwidth(q, objective.return_loss_db) * band.centre_hz
+    width = band.high_hz - band.low_hz
+    if allowed < 2 * width:
+        limits.append(
+            f"The antennas limit it: their sharper mode has a Q of {q:.0f}, so one tuning holds {objective.return_loss_db:g} dB of "
+            f"return loss over about {allowed / 1e6:.3g} MHz and isolation narrows that further, while the band is {width / 1e6:.3g} MHz "
+            "wide. Antennas that are further apart, or wider in band, would help."
+        )
+    judge = circuit_judge(design.cell, objective)
+    margins = judge(design.dimensions[None]).margins[0][0]
+    if margins[-1] < margins.min() + SURE_DB:
+        limits.append(
+            "Loss limits it: the efficiency is no higher than it must be. A laminate of lower loss would help."
+        )
+    if margins.min() > 0:
+        limits.append(
+            "The circuit model meets the goals, but radiation and stray coupling on this board take that margin. "
+            "A thinner laminate would help."
+        )
+    limits += design.cell.limits(design.dimensions)
+    if not limits:
+        limits.append("Two resonators cannot follow these antennas' coupling closely enough over so wide a band.")
+    return Shortfall(tuple(limits), _widest_band(design, objective) if margins.min() < SURE_DB else None)
+
+
+def _widest_band(design: Design, objective: Objective) -> Band | None:
+    """Bisect the width on a logarithmic scale, re-optimising the dimensions at each."""
+    band, dimensions, found = objective.band, design.dimensions, None
+    middle, half = (band.low_hz + band.high_hz) / 2, (band.high_hz - band.low_hz) / 2
+    narrow, wide = NARROWEST_SHARE / 2, 1.0
+    for _ in range(5):
+        share = float(np.sqrt(narrow * wide))
+        digits = 1 - int(np.floor(np.log10(share * half)))
+        trial = Band(round(middle - share * half, digits), round(middle + share * half, digits))
+        judge = circuit_judge(design.cell, replace(objective, band=trial))
+        dimensions = judge.improve(dimensions, radius=3, steps=25)
+        if judge.margin_db(dimensions) >= SURE_DB:
+            narrow, found = share, trial
+        else:
+            wide = share
+    return found

@@ -1,6 +1,6 @@
 """The order in which to eliminate unknowns: nested dissection of the triangles by straight cuts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -23,7 +23,10 @@ class Front:
 
 
 def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
-    """The fronts, children before parents. `incidence` marks each triangle's unknowns."""
+    """The fronts, children first and each border in the order of elimination.
+
+    `incidence` marks each triangle's unknowns.
+    """
     along = grid.points[grid.triangles].mean(axis=1) @ CUT_DIRECTIONS.T
     unknowns = np.split(incidence.indices, incidence.indptr[1:-1])
     shared_by = np.bincount(incidence.indices)
@@ -45,7 +48,8 @@ def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
         return np.repeat(touched[~inside], count[~inside])
 
     visit(np.arange(len(along)), neighbours(grid.triangles))
-    return fronts
+    turn = np.argsort(np.concatenate([front.inner for front in fronts]))
+    return [replace(front, border=front.border[np.argsort(turn[front.border])]) for front in fronts]
 
 
 def _bisect(along: Floats, pairs: Integers) -> Flags:

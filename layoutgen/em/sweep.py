@@ -15,7 +15,7 @@ from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
 TOLERANCE = 3e-3  # the largest change in S that one more block may still make
-MOST_FACTOR_BYTES = 12e9
+MOST_FACTOR_BYTES = 8e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,9 @@ def _weights(model: Model, hertz: Floats) -> Complexes:
 def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     """Grow the basis until the response at these frequencies stops changing."""
     fronts = dissect(model.plane.grid, model.plane.incidence)
-    needed = 8 * stored_entries(fronts, model.vertical.size)
+    needed = 4 * stored_entries(fronts, model.vertical.size)
     if needed > MOST_FACTOR_BYTES:
-        raise LayoutgenError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 12 GB: use a coarser one")
+        raise LayoutgenError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
     k = float(wavenumber(np.array(centre_hz)))
     operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
     # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.

@@ -13,7 +13,7 @@ from layoutgen.synthesis.optimisers import Worth
 
 DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
 # Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
-WEIGHTS = (4.0, 2.0, 0.6)
+WEIGHTS = (6.0, 2.0, 0.6)
 CAPS_DB = (0.5, 0.4, 2.0)
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
@@ -80,7 +80,7 @@ class Objective:
         size = ratios.real**2 + ratios.imag**2
         ratios = ratios * size / (1 + size / 8)
         shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * 40
-        return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + shortfall / 2), 0.3 * (shortfall + 10)])
+        return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + 2 * shortfall), 0.3 * (shortfall + 10)])
 
     def worth(self, network: Complexes, probes: Probes) -> Worth:
         """For each trial on `dense_probes`: its margins in dB, nominal first, and a bonus for its efficiency."""

@@ -12,7 +12,7 @@ from layoutgen.geometry.layout import Layout
 from layoutgen.synthesis.objective import Objective, Probes
 from layoutgen.synthesis.optimisers import Region, Worth, maximise
 
-SIZE_WORTH_DB = 0.6  # for each wavelength of a board's width plus height
+SIZE_WORTH_DB = 1.0  # for each wavelength of a board's width plus height
 GRID_MM = 0.002
 
 

@@ -12,10 +12,11 @@ from layoutgen.tuning.surrogate import Surrogate, align
 from layoutgen.tuning.trials import Trials
 
 MOST_SOLVES = 7
+PATIENCE = 2  # steps before a design with no hope of meeting the goals is left as it is
 RADIUS = 1.5
 FIRST_CAUTION = 1.0
 CLEAR_DB = 0.2  # the margin at which the goals count as met here, ahead of the finer mesh's verdict
-WORTH_A_SOLVE = {False: 0.25, True: 1.0}  # the least promised gain, before and after they are
+WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and after they are
 
 
 class Tuner:
@@ -42,8 +43,10 @@ class Tuner:
 
     def tune(self) -> None:
         """Until the goals are met and little more is promised, or nothing is."""
-        for _ in range(MOST_SOLVES):
+        for count in range(MOST_SOLVES):
             judge = self._judge(self.best)
+            if count >= PATIENCE and self.margin_db < 0 and self._hope_db(judge) < CLEAR_DB:
+                return
             proposed = judge.improve(self.dimensions, RADIUS, caution=self.caution)
             before = judge.worth(self.dimensions)
             promised = judge.worth(proposed) - before
@@ -57,6 +60,10 @@ class Tuner:
             self.caution = float(np.clip((promised - gained) / squared, least, 6 * self.caution))
             if gained > 0:
                 self.best, self.response = surrogate, response
+
+    def _hope_db(self, judge: Judge) -> float:
+        """The margin that the surrogate would reach if it could be trusted everywhere."""
+        return judge.margin_db(judge.improve(self.dimensions, RADIUS, caution=0.1 * FIRST_CAUTION))
 
     def _judge(self, surrogate: Surrogate) -> Judge:
         corrected = replace(surrogate, remainder=surrogate.remainder + self.finer)

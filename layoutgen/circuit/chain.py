@@ -34,7 +34,7 @@ class Chain:
 
 def hyperbolic(exponent: Complexes) -> tuple[Complexes, Complexes]:
     """cosh and sinh, for the price of one exponential."""
-    grown = np.exp(exponent) / 2
+    grown: Complexes = np.exp(exponent) / 2
     return grown + 0.25 / grown, grown - 0.25 / grown
 
 

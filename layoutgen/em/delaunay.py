@@ -47,4 +47,4 @@ def boundary(triangles: Integers) -> Integers:
     """The sides that belong to one triangle only."""
     every = sides(triangles)
     _, first, count = np.unique(keys(every), return_index=True, return_counts=True)
-    return every[first[count == 1]]
+    return np.asarray(every[first[count == 1]])

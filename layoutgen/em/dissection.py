@@ -61,7 +61,7 @@ def _bisect(along: Floats, pairs: Integers) -> Flags:
     before = np.arange(1, size)[:, None]
     cost = (np.cumsum(opened - closed, axis=0)[:-1] + 0.5) / (before * (size - before))
     last, way = divmod(int(np.argmin(cost)), ways)
-    return rank[:, way] <= last
+    return np.asarray(rank[:, way] <= last)
 
 
 def stored_entries(fronts: list[Front], functions: int) -> int:

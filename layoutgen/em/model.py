@@ -94,7 +94,7 @@ def _assemble(
 
     def square(maps: list[sparse.csr_array], weights: Floats = everywhere) -> sparse.csr_array:
         scale = sparse.diags_array(np.repeat(weights, plane.per_triangle))
-        return sum(part.T @ scale @ part for part in maps).tocsr()
+        return sparse.csr_array(sum(part.T @ scale @ part for part in maps))
 
     def outer(vector: Floats) -> Floats:
         return np.outer(vector, vector)

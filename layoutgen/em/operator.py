@@ -40,7 +40,7 @@ def project(operators: Sequence[Operator], rows: Floats, field: Floats) -> Float
 
     def projected(operator: Operator) -> Floats:
         applied = sum(height @ spread[id(plane)] for plane, height in operator.terms)
-        return rows @ np.reshape(applied, (rows.shape[1], -1))
+        return np.asarray(rows @ np.reshape(applied, (rows.shape[1], -1)))
 
     with ThreadPoolExecutor(WORKERS) as pool:
         spread = dict(zip(planes, pool.map(lambda plane: _across(plane, field), planes.values()), strict=True))

@@ -30,13 +30,14 @@ class Reduced:
     def fields(self, hertz: Floats) -> Complexes:
         """Coordinates of the field, shaped (frequency, basis, port), with one port driven and 50 ohm on all."""
         loads = port_factor(hertz)[:, None, None] * (self.ports @ self.ports.T)
-        return np.linalg.solve(
-            np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads, self.ports[None]
-        )
+        system: Complexes = np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads
+        return np.linalg.solve(system, self.ports[None])
 
     def expand(self, coordinates: Complexes) -> Floats:
         """The whole field at one frequency, with each port's real and imaginary parts side by side."""
-        return (self.basis.T @ np.ascontiguousarray(coordinates).view(float)).reshape(*self.model.free.shape, -1)
+        return np.asarray(
+            (self.basis.T @ np.ascontiguousarray(coordinates).view(float)).reshape(*self.model.free.shape, -1)
+        )
 
     def s(self, hertz: Floats) -> Complexes:
         voltages = port_factor(hertz)[:, None, None] * (self.ports.T @ self.fields(hertz))
@@ -49,7 +50,7 @@ def wavenumber(hertz: Floats) -> Floats:
 
 
 def port_factor(hertz: Floats) -> Complexes:
-    return 1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM
+    return np.asarray(1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM)
 
 
 def _weights(model: Model, hertz: Floats) -> Complexes:

@@ -217,4 +217,4 @@ def _unobstructed(points: Floats, wished: Integers, required: Integers, band_mm:
     ]
     clear = np.bincount(near, minlength=len(wished)) == 2
     clear[crossing] = False
-    return wished[clear]
+    return np.asarray(wished[clear])

@@ -59,9 +59,8 @@ def summary(outcome: Outcome) -> str:
         cells += [figure_text(name, achieved[name])] * bool(outcome.part)
         lines.append(f"  {title(name):<12}" + "".join(f"{cell:>10}" for cell in cells))
     if part := outcome.part:
-        lines.append(
-            "Board: {:.1f} x {:.1f} mm, with {}.".format(*part.layout.size_mm, part.verdict.design.cell.summary)
-        )
+        width, height = part.layout.size_mm
+        lines.append(f"Board: {width:.1f} x {height:.1f} mm, with {part.verdict.design.cell.summary}.")
         lines += [f"Rule {each.code} at ({each.x_mm}, {each.y_mm}) mm: {each.message}" for each in part.findings]
     return "\n".join([*lines, *advice(outcome), *(f"Warning: {warning}" for warning in warnings(outcome))])
 
@@ -82,7 +81,7 @@ def _design_warnings(outcome: Outcome) -> Iterator[str]:
             yield f"The margin is within the mesh's error: the next coarser mesh gives {missed}."
         if missed := _missed(outcome, outcome.figures(outcome.as_made)):
             microns = 1e3 * outcome.spec.process.stackup.copper_mm
-            yield f"The verdict is for copper as a sheet. With its {microns:g} µm of thickness the solver gives {missed}."
+            yield f"The verdict is for copper as a sheet; {microns:g} µm thick, it gives {missed}."
         limits = outcome.at_process_limits.values()
         if missed := _missed(
             outcome, {name: min(each[name] for each in limits) for name in bare} if limits else achieved

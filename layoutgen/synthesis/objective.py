@@ -15,6 +15,7 @@ DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more tha
 # Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
 WEIGHTS = (6.0, 2.0, 0.6)
 CAPS_DB = (0.5, 0.4, 2.0)
+EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
 CORNERS = np.array([[0, 0, 0], [0, 0, 1], [-1, -1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, 1]]) * [0.707, 0.707, 1]
@@ -51,7 +52,6 @@ class Objective:
     isolation_db: float
     return_loss_db: float
     efficiency: float
-    efficiency_worth_db: float  # the margin at the corners that all of the efficiency is worth
 
     def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
         hertz = self.band.low_hz + np.array(shares) * (self.band.high_hz - self.band.low_hz)
@@ -94,11 +94,15 @@ class Objective:
             each[:, chosen].reshape(len(each), -1) for chosen in (~probes.as_made, probes.as_made & ~cornered, cornered)
         )
         sheet = np.column_stack([sheet, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
-        return Worth((sheet, as_made, corners), WEIGHTS, CAPS_DB, self.efficiency_worth_db * efficiency)
+        # The made board is probed at fewer frequencies, so its efficiency is taken as a change from the sheet's there.
+        made = probes.as_made & ~cornered
+        twin = ~probes.as_made & np.isin(probes.hertz, probes.hertz[made])
+        change = (system.accepted[:, made] - system.accepted[:, twin]).mean(axis=(-2, -1))
+        as_made = np.column_stack([as_made, sheet[:, -1] + change * DB_PER_EFFICIENCY])
+        return Worth((sheet, as_made, corners), WEIGHTS, CAPS_DB, EFFICIENCY_WORTH_DB * efficiency)
 
 
 def objective_for(goals: Sequence[Goal], antennas: Response) -> Objective:
     wanted, band = {goal.name: goal.wanted for goal in goals}, goals[0].band
     floor = min(bare(antennas.at(band.sweep())).figure("efficiency"), HIGHEST_FLOOR)
-    worth = 5.0 if "efficiency" in wanted else 12.0
-    return Objective(band, antennas, wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor), worth)
+    return Objective(band, antennas, wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor))

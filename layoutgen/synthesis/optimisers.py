@@ -54,7 +54,7 @@ class Worth:
 
     @property
     def least(self) -> Floats:
-        return np.minimum(np.column_stack([group.min(axis=1) for group in self.margins]), self.caps)
+        return np.asarray(np.minimum(np.column_stack([group.min(axis=1) for group in self.margins]), self.caps))
 
     @property
     def total(self) -> Floats:

@@ -28,9 +28,10 @@ def explain(design: Design, objective: Objective) -> Shortfall:
     width = band.high_hz - band.low_hz
     if allowed < 2 * width:
         limits.append(
-            f"The antennas limit it: their sharper mode has a Q of {q:.0f}, so one tuning holds {objective.return_loss_db:g} dB of "
-            f"return loss over about {allowed / 1e6:.3g} MHz and isolation narrows that further, while the band is {width / 1e6:.3g} MHz "
-            "wide. Antennas that are further apart, or wider in band, would help."
+            f"The antennas limit it: their sharper mode has a Q of {q:.0f}, so one tuning holds "
+            f"{objective.return_loss_db:g} dB of return loss over about {allowed / 1e6:.3g} MHz and isolation narrows "
+            f"that further, while the band is {width / 1e6:.3g} MHz wide. Antennas that are further apart, or wider "
+            "in band, would help."
         )
     judge = circuit_judge(design.cell, objective)
     margins = judge(design.dimensions[None]).margins[0][0]

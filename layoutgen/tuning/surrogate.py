@@ -54,6 +54,6 @@ def _extract(cell: Cell, dimensions: Floats, solved: Response) -> Floats:
 
     def jacobian(errors: Floats) -> Floats:
         values = misfits(errors + STEP * np.vstack([np.zeros(count), np.eye(count)]))
-        return np.transpose(values[1:] - values[0]) / STEP
+        return np.asarray(np.transpose(values[1:] - values[0]) / STEP)
 
     return np.asarray(least_squares(lambda errors: misfits(errors[None])[0], np.zeros(count), jacobian, max_nfev=40).x)

@@ -50,7 +50,8 @@ def on_circuit(design: Design, band: Band) -> Verdict:
 
 def tune(designs: list[Design], objective: Objective, mesh: MeshName, progress: Progress) -> Verdict:
     """Tune on the next coarser mesh and judge on `mesh`. A design that falls short gives way to the next."""
-    trials, tuned = Trials(objective, progress), []
+    trials = Trials(objective, progress)
+    tuned: list[tuple[Tuner, Design]] = []
     for design in designs[:MOST_DESIGNS]:
         if tuned and circuit_judge(design.cell, objective).margin_db(design.dimensions) < HOPEFUL_DB:
             continue

@@ -51,7 +51,7 @@ class Bench:
         return float(length)
 
     def coupling(self, strip: Strip, length_mm: float, gap_mm: float, opposed: bool) -> float:
-        """k of two such strips side by side, shorted at opposite ends or at the same end, from their split resonances."""
+        """k of two such strips, shorted at opposite ends or at the same end, from their split resonances."""
         response = self._resonators(strip, length_mm, 0.4, gap_mm, opposed)
         y = y_from_s(response.s)
         low, high = (_resonance(response.hertz, y[:, 0, 0] + sign * y[:, 0, 1])[0] for sign in (1, -1))

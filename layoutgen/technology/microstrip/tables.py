@@ -133,7 +133,9 @@ def look_up(tables: Tables, hertz: float) -> Lookup:
     def modes(pick: Callable[[Lines], list[Mode]]) -> Floats:
         def table(lines: Lines) -> Floats:
             # Loss grows nearly in step with frequency, so it is loss per hertz that interpolates well.
-            return np.array([astuple(mode) for mode in pick(lines)]) * np.array([1, 1, hertz / lines.hertz, 1, 1])
+            return np.asarray(
+                np.array([astuple(mode) for mode in pick(lines)]) * np.array([1, 1, hertz / lines.hertz, 1, 1])
+            )
 
         thick = tables.thick or tables.rows[0]
         sheet = next(row for row in tables.rows if row.hertz == thick.hertz)

@@ -90,6 +90,8 @@ class _Walk:
         self.girth: Length = mm("height")
         # Only the ports' lines come nearer than this to the top and bottom edges.
         self.apron = launch.PIN_MM + self.clear if plan.site.connectors else kit.margin_mm
+        # A tee and its first stub may come nearer, as the best antenna line is often very short.
+        self.tee_apron = self.apron if plan.site.connectors else max(self.apron / 2, kit.process.rules.gap_mm)
         self.top, self.bottom = -self.apron, self.apron - mm("height")
         self.half_pair = self.narrow + mm("gap") / 2
 
@@ -148,7 +150,7 @@ class _Walk:
             self.girth = self.girth + (half_pitch - offset) * (jog > 0) / 2
         elif style.antenna_loops:
             self._meander(route.go(DOWN, first), style.antenna_loops, f"antenna_meander_{side}")
-        route.go(DOWN, route.y - tee_y, self.pitch if route.bends else self.apron + self.narrow / 2)
+        route.go(DOWN, route.y - tee_y, self.pitch if route.bends else self.tee_apron + self.narrow / 2)
         self.lengths[f"antenna_line_{side}"] = _electrical(route)
         return route
 
@@ -185,7 +187,7 @@ class _Walk:
                 self._meander(through.go(DOWN, self.pitch), loops, f"match_meander_{name}")
             through.go(DOWN, self.mm(f"match_line_{name}"), self.pitch if loops or stubs else 0.0)
             self.lengths[f"match_line_{name}"] = _electrical(through) - before
-            self.slack.append(self.top - through.y - self.wide / 2)
+            self.slack.append(-self.tee_apron - through.y - self.wide / 2)
             stub, length = Route(through.x + self.wide / 2, through.y, self.wide), self.mm(f"stub_{name}")
             if style.folded_stub and letter == self.plan.topology.letters[-1]:
                 stub.go(RIGHT, self.clear + self.wide / 2).go(DOWN, length - stub.length, self.wide)

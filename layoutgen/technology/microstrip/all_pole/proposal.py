@@ -12,14 +12,15 @@ from layoutgen.synthesis.objective import Objective
 from layoutgen.technology.design import Design, circuit_judge
 from layoutgen.technology.microstrip import launch
 from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.floorplan import Site
+from layoutgen.technology.microstrip.all_pole.floorplan import Plan, Site
 from layoutgen.technology.microstrip.all_pole.routing import route
 from layoutgen.technology.microstrip.all_pole.search import Found, search
 from layoutgen.technology.microstrip.kit import Kit, kit_for
 from layoutgen.technology.microstrip.tables import OutsideTableError, look_up
 from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
 
-SECOND_STUB_COST_DB = 0.25  # what a second matching section must gain to be worth its room
+WIDEST_RATIO = 1.6
+SECOND_STUB_COST_DB = 0.4  # what a second matching section must gain to be worth its room
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
     site = _site(spec, kit)
     centre = objective.band.centre_hz
     circuits = synthesise(objective.antennas.at(np.array([centre]))[0], centre, kit.lookup.interdigital_k.y.max())
-    rated: list[tuple[float, Design]] = []
+    # One design a floorplan: a second that differs only in its lengths would be no alternative in tuning.
+    rated: dict[Plan, tuple[float, Design]] = {}
     for sections in (1, 2):
         topologies = [Topology(opposed, sections) for opposed in (True, False)]
         found = [
@@ -50,29 +52,36 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
                 judge = circuit_judge(placed[0], objective)
                 dimensions = judge.improve(placed[1], radius=3, steps=effort.steps)
                 design = Design(placed[0], dimensions, _nearest(kit, circuits, each).matrix if circuits else None)
-                rated.append((judge.worth(dimensions) - SECOND_STUB_COST_DB * sections, design))
+                worth, plan = judge.worth(dimensions) - SECOND_STUB_COST_DB * sections, placed[0].plan
+                if plan not in rated or worth > rated[plan][0]:
+                    rated[plan] = worth, design
                 robust |= judge(dimensions[None]).least.min() > 0
-        if robust:
+        if robust and quick:
             break
     if not rated:
         raise InputError(
             f"{spec.source}: no layout fits on {spec.process.name} at {objective.band}; use a thinner board"
         )
-    return [design for _, design in sorted(rated, key=lambda pair: -pair[0])]
+    return [design for _, design in sorted(rated.values(), key=lambda pair: -pair[0])]
 
 
 def _kit(spec: Spec, objective: Objective, progress: Progress) -> Kit:
     low, high = frequency_range(spec.process)
     if not low <= objective.band.centre_hz <= high:
         raise InputError(
-            f"{spec.source}: bands: the centre of {objective.band} lies outside the tables of {spec.process.name}, which "
-            f"cover {low / 1e9:g}-{high / 1e9:g} GHz; a printed network is not built outside them"
+            f"{spec.source}: bands: the centre of {objective.band} lies outside the tables of {spec.process.name}, "
+            f"which cover {low / 1e9:g}-{high / 1e9:g} GHz; a printed network is not built outside them"
+        )
+    if objective.band.high_hz > WIDEST_RATIO * objective.band.low_hz:
+        raise InputError(
+            f"{spec.source}: bands: {objective.band} is wider than two resonators can serve; "
+            f"keep the upper edge within {WIDEST_RATIO:g} times the lower"
         )
     try:
         return kit_for(spec.process, look_up(tables_for(spec.process, progress), objective.band.centre_hz))
     except OutsideTableError:
         raise InputError(
-            f"{spec.source}: process: {spec.process.name} has no 50 ohm line that its rules allow and its tables cover; "
+            f"{spec.source}: process: {spec.process.name} has no 50 ohm line within its tables; "
             "use a thicker board, or one of lower permittivity"
         ) from None
 
@@ -83,14 +92,16 @@ def _site(spec: Spec, kit: Kit) -> Site:
     if spec.antenna_pitch_mm is not None and spec.antenna_pitch_mm < least:
         cause = "two SMA connectors" if connectors else f"two {kit.line_mm:g} mm lines on {spec.process.name}"
         raise InputError(
-            f"{spec.source}: antenna_pitch: {spec.antenna_pitch_mm:g} mm leaves no room for {cause}; give at least {least:.1f} mm"
+            f"{spec.source}: antenna_pitch: {spec.antenna_pitch_mm:g} mm leaves no room for {cause}; "
+            f"give at least {least:.1f} mm"
         )
     if (
         connectors
         and kit.line_mm / 2 + spec.process.stackup.height_mm / 2 > launch.PAD_OFFSET_MM - launch.PAD_WIDTH_MM / 2
     ):
         raise InputError(
-            f"{spec.source}: connectors: a {kit.line_mm:g} mm line does not fit between an SMA's legs; use a thinner board"
+            f"{spec.source}: connectors: a {kit.line_mm:g} mm line does not fit between an SMA's legs; "
+            "use a thinner board"
         )
     return Site(spec.antenna_pitch_mm, connectors)
 

@@ -22,12 +22,12 @@ def route(kit: Kit, topology: Topology, site: Site, lengths: Mapping[str, float]
     best: tuple[float, AllPoleCell, Floats] | None = None
     for plan in _plans(kit, topology, site, lengths):
         cell = AllPoleCell(kit, plan)
-        if (fit := _fit(cell, lengths)) and (best is None or fit[0] < best[0] - 1e-6):
-            best = fit[0], cell, fit[1]
+        if (fitted := fit(cell, lengths)) and (best is None or fitted[0] < best[0] - 1e-6):
+            best = fitted[0], cell, fitted[1]
     return None if best is None else best[1:]
 
 
-def _fit(cell: AllPoleCell, lengths: Mapping[str, float]) -> tuple[float, Floats] | None:
+def fit(cell: AllPoleCell, lengths: Mapping[str, float]) -> tuple[float, Floats] | None:
     """Minimise size plus the absolute error in each length, with that error split into its two signs."""
     rows = [cell.length_names.index(name) for name in lengths]
     wanted = np.array(list(lengths.values())) - cell.length_offsets[rows]

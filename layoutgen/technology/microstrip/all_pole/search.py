@@ -29,7 +29,7 @@ class Found:
 
 
 class Space:
-    """The lengths of one topology as a unit cube. A tap counts as a share of its strip, and the gap by its logarithm."""
+    """The lengths of one topology as a unit cube. A tap counts as a share of its strip, the gap as a logarithm."""
 
     def __init__(self, kit: Kit, topology: Topology, site: Site, alike: bool) -> None:
         self.kit, self.topology, self.site = kit, topology, site
@@ -37,7 +37,7 @@ class Space:
         per_side, degree = len(topology.names(1)), kit.mm_per_degree
         self.columns = np.r_[0 : 2 + per_side, 2 : 2 + per_side] if alike else np.arange(len(self.names))
         self.size = int(self.columns.max()) + 1
-        lead = (launch.PIN_MM + kit.clearance_mm if site.connectors else kit.margin_mm) + kit.strip_mm / 2
+        lead = (launch.PIN_MM + kit.clearance_mm if site.connectors else 0.75 * kit.margin_mm) + kit.strip_mm / 2
         nearest = kit.clearance_mm
         lowest_tap = max(kit.lookup.external_q.x[0], 0.6 * kit.strip_mm / kit.lookup.resonator_mm)
         stub = (kit.strip_mm / 2 + kit.open_end_mm(kit.line_mm, kit.line), 78 * degree)
@@ -60,7 +60,7 @@ class Space:
         for k, name in enumerate(self.names):
             if "_line_" in name and raw[k] < self.low[k] - 15 * self.kit.mm_per_degree:
                 raw[k] += 180 * self.kit.mm_per_degree
-        return np.clip((raw - self.low) / (self.high - self.low), 0, 1)[: self.size]
+        return np.asarray(np.clip((raw - self.low) / (self.high - self.low), 0, 1)[: self.size])
 
     def misfit(self, lengths: dict[str, Floats]) -> Floats:
         """Residuals for what the floorplan will mind: long lines, and lines too short to reach their taps."""

@@ -1,0 +1,68 @@
+"""Builds each spec from an empty cache, and prints a Markdown row of its figures, times and peak memory.
+
+python benchmarks/builds.py OUT SPEC... [--check "COMMAND"]
+
+COMMAND is a second solver. It is run on each finished folder and timed, and what it prints is shown.
+"""
+
+import argparse
+import json
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+
+def timed(*arguments, cache):
+    """Seconds and peak gigabytes of one layoutgen command."""
+    start, command = time.perf_counter(), [sys.executable, "-m", "layoutgen", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=sys.stderr, env=os.environ | {"LAYOUTGEN_CACHE": cache}) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1):
+        sys.exit(f"failed: {shlex.join(command)}")
+    return time.perf_counter() - start, usage.ru_maxrss / 2**20
+
+
+def row(spec, folder, cache):
+    draft, _ = timed("build", spec, "-o", folder, "--draft", "-q", cache=cache)
+    seconds, gigabytes = timed("build", spec, "-o", folder, cache=cache)
+    again, _ = timed("build", spec, "-o", folder, "-q", cache=cache)
+    report = json.loads((folder / "report.json").read_text())
+    isolation, match = report["goals"][:2]
+    thick = report["full_wave"]["thick_copper"]
+    return [
+        spec.stem,
+        report["status"],
+        *(f"{isolation[key]:.1f} / {match[key]:.1f}" for key in ("bare_db", "wanted_db", "achieved_db")),
+        f"{thick['isolation_db']:.1f} / {thick['return_loss_db']:.1f}",
+        "{bare:.0%} → {achieved:.0%}".format(**report["efficiency"]),
+        "{:.0f} × {:.0f}".format(*report["size_mm"]),
+        f"{seconds:.0f} s, {gigabytes:.1f} GB",
+        f"{draft:.1f} s",
+        f"{again:.1f} s",
+    ]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("specs", type=Path, nargs="+")
+    parser.add_argument("--check")
+    options = parser.parse_args()
+    print(f"--help: {timed('--help', cache='')[0]:.2f} s\n")
+    print("| Spec | Status | Bare | Goal | Reached | Thick copper | Efficiency | Size (mm) | Build | Draft | Repeat |")
+    print("|---" * 11 + "|")
+    for spec in options.specs:
+        with tempfile.TemporaryDirectory() as cache:
+            print("| " + " | ".join(row(spec, options.out / spec.stem, cache)) + " |", flush=True)
+    for spec in options.specs if options.check else ():
+        start = time.perf_counter()
+        subprocess.run([*shlex.split(options.check), options.out / spec.stem], check=False)
+        print(f"{spec.stem}: the second solver took {time.perf_counter() - start:.0f} s", flush=True)
+
+
+if __name__ == "__main__":
+    main()

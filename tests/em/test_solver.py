@@ -1,0 +1,131 @@
+"""The full-wave solver against closed forms, openEMS, and itself."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from closed_forms import conductor_loss, coupled_modes, microstrip
+
+from layoutgen.artwork.folder import read_build
+from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.em import solver, sweep
+from layoutgen.em.solver import solve
+from layoutgen.errors import LayoutgenError
+from layoutgen.geometry.layout import Layout, Port, Stackup, Via
+from layoutgen.inputs.touchstone import read_touchstone
+from layoutgen.technology.microstrip.fixtures import Bench
+
+ROGERS, FR4 = Stackup(0.813, 3.55, 0.0027), Stackup(1.6, 4.3, 0.02)
+BAND = np.linspace(2.3e9, 2.6e9, 7)
+
+
+def through_line(length, *extra, vias=(), stackup=ROGERS, width=1.8):
+    copper = shapely.union_all([shapely.box(0, -width / 2, length, width / 2), *extra])
+    ports = (Port("a", "radio", 0, 0, "-x", width), Port("b", "radio", length, 0, "+x", width))
+    return Layout(tuple(shapely.get_parts(copper)), copper.envelope, copper.envelope, vias, ports, stackup)
+
+
+def shorted_stub(length=9.0, width=0.8, stackup=ROGERS):
+    stub = shapely.box(6 - width / 2, 0, 6 + width / 2, length + 0.4)
+    return through_line(12, stub, vias=(Via(6, length, 0.4),), stackup=stackup)
+
+
+@pytest.mark.parametrize(("stackup", "width", "thick"), [(ROGERS, 1.8, False), (FR4, 1.1, False), (ROGERS, 0.8, True)])
+def test_a_lines_impedance_delay_and_loss(stackup, width, thick):
+    mode = Bench(stackup, 1.5e9, thick=thick).line(width)
+    ohm, permittivity, dielectric = microstrip(stackup, width, 1.5e9, thick)
+    assert mode.ohm == pytest.approx(ohm, rel=0.008)
+    assert np.sqrt(mode.permittivity) == pytest.approx(np.sqrt(permittivity), rel=0.004)
+    assert mode.neper_per_mm == pytest.approx(dielectric + conductor_loss(stackup, width, 1.5e9, ohm), rel=0.12)
+
+
+@pytest.mark.parametrize("gap", [0.2, 1.0])
+def test_the_modes_of_coupled_lines(gap):
+    modes = Bench(ROGERS, 1.5e9).coupled_lines(0.8, gap)
+    for mode, (ohm, permittivity) in zip(modes, coupled_modes(ROGERS, 0.8, gap), strict=True):
+        assert mode.ohm == pytest.approx(ohm, rel=0.01)
+        assert mode.permittivity == pytest.approx(permittivity, rel=0.01)
+
+
+def test_an_open_stubs_notch():
+    hertz, length, width = np.linspace(1.2e9, 1.5e9, 601), 35.0, 0.5
+    s = solve(through_line(16, shapely.box(7.75, 0, 8.25, length), width=width), hertz).response.s
+    permittivity, u = microstrip(ROGERS, width, 1.35e9)[1], width / ROGERS.height_mm
+    fringe = 0.412 * ROGERS.height_mm * (permittivity + 0.3) / (permittivity - 0.258) * (u + 0.262) / (u + 0.813)
+    # Hammerstad's reference plane for a branch as wide as its main line, in widths of the parallel-plate model.
+    plane = 376.73 * ROGERS.height_mm / (microstrip(ROGERS, width, 1.35e9)[0] * np.sqrt(permittivity)) * 0.31
+    expected = LIGHT_MM_PER_S / np.sqrt(permittivity) / (4 * (length + fringe - plane))
+    assert hertz[np.argmin(np.abs(s[:, 1, 0]))] == pytest.approx(expected, rel=0.015)
+    assert np.abs(s[:, 1, 0]).min() < 0.02
+
+
+def test_a_symmetric_board_is_symmetric_reciprocal_and_passive():
+    s = solve(shorted_stub(), BAND).response.s
+    assert np.abs(s[:, 0, 0] - s[:, 1, 1]).max() < 1e-3
+    assert np.abs(s[:, 0, 1] - s[:, 1, 0]).max() < 1e-8
+    assert 0.98 < np.linalg.svd(s, compute_uv=False).max() < 1
+
+
+def test_a_board_wider_than_a_wavelength_shows_no_box_mode():
+    hertz = np.linspace(4e9, 6e9, 401)
+    s = solve(through_line(70), hertz, "draft").response.s
+    assert np.abs(s[:, 1, 0]).min() > 0.93
+    assert np.abs(np.diff(np.abs(s[:, 1, 0]), 2)).max() < 1e-4
+
+
+def test_each_mesh_cuts_the_error_of_the_last():
+    draft, normal, fine = (solve(shorted_stub(), BAND, mesh).response.s for mesh in ("draft", "normal", "fine"))
+    assert np.abs(normal - fine).max() < min(0.005, np.abs(draft - normal).max() / 2)
+
+
+@pytest.mark.parametrize(
+    ("changed", "predict"),
+    [
+        (shorted_stub(length=9.3), lambda slopes: 75 * slopes.change_to(shorted_stub(length=9.004))),
+        (shorted_stub(width=0.86), lambda slopes: 15 * slopes.change_to(shorted_stub(width=0.804))),
+        (shorted_stub(stackup=replace(ROGERS, permittivity=3.55 * 1.03)), lambda slopes: 0.03 * slopes.by_permittivity),
+        (shorted_stub(stackup=replace(ROGERS, height_mm=0.813 * 1.04)), lambda slopes: 0.04 * slopes.by_height),
+    ],
+    ids=["length", "width", "permittivity", "height"],
+)
+def test_derivatives_from_the_fields_predict_a_second_solve(changed, predict):
+    base = solve(shorted_stub(), BAND, derivatives_at=BAND)
+    change = solve(changed, BAND).response.s - base.response.s
+    assert np.abs(change - predict(base.derivatives())).max() < 0.15 * np.abs(change).max()
+
+
+def test_the_reference_board_agrees_with_openems(cases):
+    layout = read_build(cases / "reference-board")
+    perfect = replace(layout, stackup=replace(layout.stackup, conductivity_s_per_m=1e20))
+    hertz = np.linspace(2.4e9, 2.4835e9, 21)
+    theirs = read_touchstone(cases / "reference-board" / "openems.s4p").response().at(hertz)
+    ours = solve(perfect, hertz).response.s
+    assert np.abs(np.abs(ours) - np.abs(theirs)).max() < 0.03
+    assert np.abs(ours - theirs).max() < 0.04
+
+
+def test_a_solve_is_kept_and_a_damaged_copy_is_solved_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("LAYOUTGEN_CACHE", str(tmp_path))
+    first = solve(through_line(8), BAND, "draft", derivatives_at=BAND)
+    (kept,) = (tmp_path / "solves").iterdir()
+    kept.write_bytes(kept.read_bytes()[:500])
+    assert np.array_equal(solve(through_line(8), BAND, "draft", derivatives_at=BAND).response.s, first.response.s)
+    monkeypatch.setattr(solver, "_compute", lambda *_: pytest.fail("solved again"))
+    again = solve(through_line(8), BAND, "draft", derivatives_at=BAND)
+    assert np.array_equal(again.derivatives().by_shape, first.derivatives().by_shape)
+
+
+def test_a_cache_that_cannot_be_written_loses_no_result(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("LAYOUTGEN_CACHE", str(tmp_path / "file"))
+    assert np.abs(solve(through_line(8), BAND, "draft").response.s[:, 1, 0]).min() > 0.99
+
+
+def test_a_port_off_the_copper_and_a_mesh_too_large_are_refused(monkeypatch):
+    line = through_line(9)
+    with pytest.raises(LayoutgenError, match=r"port b .* not on a line's end"):
+        solve(replace(line, ports=(line.ports[0], replace(line.ports[1], x_mm=12))), BAND, "draft")
+    monkeypatch.setattr(sweep, "MOST_FACTOR_BYTES", 1e5)
+    with pytest.raises(LayoutgenError, match="over the limit"):
+        solve(line, BAND, "draft")

@@ -1,0 +1,92 @@
+"""The shipped tables against closed forms and a fresh solve, and the way to a user's own."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from closed_forms import coupled_modes, microstrip
+
+import layoutgen
+from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.inputs.process import built_in_processes, load_process
+from layoutgen.technology.microstrip import tabulation
+from layoutgen.technology.microstrip.fixtures import Bench
+from layoutgen.technology.microstrip.tables import OutsideTableError, Tables, look_up
+from layoutgen.technology.microstrip.tabulation import tables_for
+
+
+def shipped(name):
+    return tables_for(load_process(name, Path()), lambda _: pytest.fail("these tables should ship"))
+
+
+@pytest.mark.parametrize("name", built_in_processes())
+@pytest.mark.parametrize("hertz", [0.7e9, 1.5e9, 2.45e9, 6e9])
+def test_the_tables_follow_the_closed_forms(name, hertz):
+    lookup = look_up(shipped(name), hertz)
+    stackup, strip = lookup.stackup, lookup.strip.width_mm
+    assert microstrip(stackup, lookup.width_for(50), hertz)[0] == pytest.approx(50, rel=0.03)
+    ohm, permittivity, _ = microstrip(stackup, strip, hertz)
+    # The via and the open end each stand in for part of the quarter wave, which is less than the board is thick.
+    shortening = LIGHT_MM_PER_S / hertz / np.sqrt(permittivity) / 4 - lookup.resonator_mm
+    assert 0.3 < shortening / stackup.height_mm < 1.8
+    assert lookup.external_q(0.9) == pytest.approx(np.pi / 4 * 50 / ohm, rel=0.2)
+    assert (np.diff(lookup.external_q.y) < 0).all()
+    assert (np.diff(lookup.interdigital_k.y) < 0).all()
+    (even, _), (odd, _) = coupled_modes(stackup, strip, 0.5)
+    assert lookup.interdigital_k(0.5) == pytest.approx(4 / np.pi * (even - odd) / (even + odd), rel=0.12)
+
+
+def test_a_fresh_solve_repeats_a_shipped_entry():
+    tables = shipped("ro4003c-0.813mm")
+    row = tables.rows[2]
+    k = Bench(tables.stackup, row.hertz).coupling(tables.strip, row.resonator_mm, tables.gaps_mm[1], opposed=True)
+    assert k == pytest.approx(row.interdigital_k_by_gap[1], rel=1e-3)
+
+
+def test_no_table_is_extrapolated():
+    tables = shipped("fr4-0.8mm")
+    lookup = look_up(tables, 2e9)
+    for beyond in (
+        lambda: look_up(tables, 7e9),
+        lambda: lookup.even(0.19),
+        lambda: lookup.interdigital_k.where(0.6),
+        lambda: lookup.width_for(300),
+    ):
+        with pytest.raises(OutsideTableError):
+            beyond()
+
+
+def test_tables_go_with_the_stack_up_and_not_the_name(monkeypatch):
+    process, computed = load_process("fr4-0.8mm", Path()), []
+
+    def compute(asked, _):
+        computed.append(asked)
+        return tabulation.empty_tables(asked).model_copy(update={"rows": shipped("fr4-0.8mm").rows})
+
+    monkeypatch.setattr(tabulation, "compute_tables", compute)
+    thinner = replace(process, stackup=replace(process.stackup, height_mm=0.51))
+    assert tables_for(replace(process, name="mine"), print) == shipped("fr4-0.8mm")
+    assert tables_for(thinner, print) == tables_for(thinner, print)
+    assert computed == [thinner]
+
+
+def test_the_command_writes_and_plots_them_and_leaves_a_build_alone(tmp_path, cases):
+    layoutgen.build(cases / "pitched-pair.toml", tmp_path, draft=True)
+    path = layoutgen.tables("fr4-1.6mm", tmp_path)
+    assert Tables.model_validate_json(path.read_bytes()) == shipped("fr4-1.6mm")
+    assert path.with_suffix(".png").read_bytes().startswith(b"\x89PNG")
+    assert layoutgen.check_rules(tmp_path).clean
+
+
+@pytest.mark.slow
+def test_a_users_own_process_is_tabulated_and_built_on(tmp_path, cases):
+    process = 'based_on = "ro4003c-0.813mm"\n[stackup]\nheight = "25 mil"\npermittivity = 6.15\n'
+    (tmp_path / "mine.toml").write_text(process)
+    tables = Tables.model_validate_json(layoutgen.tables(tmp_path / "mine.toml", tmp_path / "tables").read_bytes())
+    assert microstrip(tables.stackup, look_up(tables, 2.45e9).width_for(50), 2.45e9)[0] == pytest.approx(50, rel=0.02)
+    spec = (cases / "monopole-pair.toml").read_text().replace("ro4003c-0.813mm", "mine.toml")
+    (tmp_path / "spec.toml").write_text(spec)
+    assert layoutgen.build(
+        tmp_path / "spec.toml", tmp_path / "out", antennas=cases / "monopole-pair.s2p", draft=True
+    ).ok

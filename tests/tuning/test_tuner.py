@@ -1,0 +1,75 @@
+"""Space mapping on a real board, and on a stand-in solver whose every error is known."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from layoutgen.circuit.response import Response
+from layoutgen.em.solver import Solution
+from layoutgen.inputs.antennas import load_antennas
+from layoutgen.inputs.spec import load_spec
+from layoutgen.metrics.goals import score
+from layoutgen.progress import silent
+from layoutgen.synthesis.objective import nominal, objective_for
+from layoutgen.technology.design import circuit_judge
+from layoutgen.technology.microstrip.all_pole.proposal import propose
+from layoutgen.tuning import trials
+from layoutgen.tuning.verdict import tune
+
+
+@pytest.fixture(scope="module")
+def problem(cases):
+    spec = load_spec(cases / "pitched-pair.toml")
+    antennas = load_antennas(spec.antennas, spec.bands, 2, False, "spec").response
+    objective = objective_for(spec.goals, antennas)
+    return spec, objective, propose(spec, objective, True, silent)[0]
+
+
+class StandIn:
+    """A cell whose layout is its dimensions, and a solver that sees the circuit with every length wrong."""
+
+    def __init__(self, cell, fine_error):
+        self.cell, self.fine_error = cell, fine_error
+        self.errors = np.random.default_rng(3).normal(0, 0.4, len(cell.error_scale))
+
+    def __getattr__(self, name):
+        return getattr(self.cell, name)
+
+    def layout(self, dimensions):
+        return dimensions
+
+    def solve(self, dimensions, hertz, mesh, thick, derivatives_at):
+        def s(at, frequencies):
+            errors = self.errors + self.fine_error * (mesh == "fine")
+            return self.cell.circuit(at[None], frequencies, nominal(len(frequencies)), errors)[0]
+
+        class Slopes:
+            hertz = derivatives_at
+
+            def change_to(self, nearby):
+                return s(nearby, derivatives_at) - s(dimensions, derivatives_at)
+
+        return Solution(Response(hertz, s(dimensions, hertz)), Slopes(), 0)
+
+
+@pytest.mark.parametrize(("fine_error", "verdicts"), [(0, 1), (0.35, 2)])
+def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monkeypatch, fine_error, verdicts):
+    spec, objective, design = problem
+    cell = StandIn(design.cell, fine_error)
+    monkeypatch.setattr(trials, "solve", cell.solve)
+    verdict = tune([replace(design, cell=cell)], objective, "fine", silent)
+    steps = verdict.evidence.steps
+    assert min(steps[0].isolation_db - 18, steps[0].return_loss_db - 9) < -1
+    assert all(each.met for each in score(spec.goals, objective.antennas, verdict.network))
+    assert [step.mesh for step in steps].count("fine") == verdicts
+    final = cell.solve(verdict.design.dimensions, verdict.network.hertz, "fine", False, None)
+    assert np.array_equal(final.response.s, verdict.network.s)
+
+
+def test_the_circuit_design_holds_up_at_the_corners_of_its_process(problem):
+    _, objective, design = problem
+    sheet, as_made, corners = circuit_judge(design.cell, objective)(design.dimensions[None]).least[0]
+    assert min(sheet, as_made) > 0.2
+    assert corners > -0.5
+    assert design.cell.region.holds(design.dimensions, tolerance=0.01)

@@ -8,7 +8,7 @@ from layoutgen.arrays import Complexes
 def s_from_y(y: Complexes) -> Complexes:
     """S = (I − Y)(I + Y)⁻¹."""
     identity = np.eye(y.shape[-1])
-    return np.linalg.solve(identity + y, identity - y)
+    return np.asarray(np.linalg.solve(identity + y, identity - y))
 
 
 def y_from_s(s: Complexes) -> Complexes:
@@ -19,7 +19,7 @@ def y_from_s(s: Complexes) -> Complexes:
 def incident_on_load(s: Complexes, load: Complexes) -> Complexes:
     """The waves that reach `load`, on the last ports, for a unit wave into each of the first."""
     free = s.shape[-1] - load.shape[-1]
-    return np.linalg.solve(np.eye(load.shape[-1]) - s[..., free:, free:] @ load, s[..., free:, :free])
+    return np.asarray(np.linalg.solve(np.eye(load.shape[-1]) - s[..., free:, free:] @ load, s[..., free:, :free]))
 
 
 def chain_from_s(s: Complexes) -> Complexes:

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from layoutgen.arrays import Complexes, Floats
 
-Value = complex | Complexes | Floats
+Value = complex | NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Chain:
 
 def hyperbolic(exponent: Complexes) -> tuple[Complexes, Complexes]:
     """cosh and sinh, for the price of one exponential."""
-    grown: Complexes = np.exp(exponent) / 2
+    grown = np.asarray(np.exp(exponent) / 2)
     return grown + 0.25 / grown, grown - 0.25 / grown
 
 

@@ -5,8 +5,10 @@ are linear in ∇v: scalars scale with the area, and H(curl) fields transform co
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
@@ -51,10 +53,10 @@ def _integrals(model: Model, field: Floats, k: float) -> tuple[Complexes, Comple
         for part in (plane.x, plane.y, plane.curl, plane.value, plane.slope_x, plane.slope_y)
     )
 
-    def pair(a: Complexes, height: Floats | Complexes, b: Complexes) -> Complexes:
+    def pair(a: Complexes, height: NDArray[Any], b: Complexes) -> Complexes:
         return a.reshape(len(a), -1, ports).transpose(0, 2, 1) @ (height @ b).reshape(len(b), -1, ports)
 
-    def tensor(u: Complexes, v: Complexes, height: Floats | Complexes) -> Complexes:
+    def tensor(u: Complexes, v: Complexes, height: NDArray[Any]) -> Complexes:
         """The trace, and the factors of the two shears."""
         uu, vv, uv = pair(u, height, u), pair(v, height, v), pair(u, height, v)
         return np.stack([uu + vv, vv - uu, -uv - uv.transpose(0, 2, 1)])

@@ -31,7 +31,7 @@ class Reduced:
         """Coordinates of the field, shaped (frequency, basis, port), with one port driven and 50 ohm on all."""
         loads = port_factor(hertz)[:, None, None] * (self.ports @ self.ports.T)
         system: Complexes = np.tensordot(_weights(self.model, hertz), self.matrices, axes=1) + loads
-        return np.linalg.solve(system, self.ports[None])
+        return np.asarray(np.linalg.solve(system, self.ports[None]))
 
     def expand(self, coordinates: Complexes) -> Floats:
         """The whole field at one frequency, with each port's real and imaginary parts side by side."""

@@ -36,7 +36,7 @@ class Chain:
 
 def hyperbolic(exponent: Complexes) -> tuple[Complexes, Complexes]:
     """cosh and sinh, for the price of one exponential."""
-    grown = np.asarray(np.exp(exponent) / 2)
+    grown: NDArray[Any] = np.exp(exponent) / 2
     return grown + 0.25 / grown, grown - 0.25 / grown
 
 

@@ -54,7 +54,7 @@ def _integrals(model: Model, field: Floats, k: float) -> tuple[Complexes, Comple
     )
 
     def pair(a: Complexes, height: NDArray[Any], b: Complexes) -> Complexes:
-        return a.reshape(len(a), -1, ports).transpose(0, 2, 1) @ (height @ b).reshape(len(b), -1, ports)
+        return np.asarray(a.reshape(len(a), -1, ports).swapaxes(1, 2) @ (height @ b).reshape(len(b), -1, ports))
 
     def tensor(u: Complexes, v: Complexes, height: NDArray[Any]) -> Complexes:
         """The trace, and the factors of the two shears."""

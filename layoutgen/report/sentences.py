@@ -69,7 +69,7 @@ def _design_warnings(outcome: Outcome) -> Iterator[str]:
     if outcome.part is None:
         return
     bare, achieved = outcome.figures(None), outcome.figures(outcome.network)
-    if achieved["efficiency"] < bare["efficiency"]:
+    if round(achieved["efficiency"], 3) < round(bare["efficiency"], 3):
         now, before = (figure_text("efficiency", figures["efficiency"]) for figures in (achieved, bare))
         yield f"The network lowers the efficiency from {before} to {now}: its loss is more than the decoupling gains."
     if all(bare[goal.name] >= goal.wanted for goal in outcome.spec.goals if goal.name == "isolation"):

@@ -22,7 +22,7 @@ def plot_tables(tables: Tables, name: str) -> bytes:
         coupling.semilogx(tables.gaps_mm, row.combline_k_by_gap, linestyle="--", **style)
         external.semilogy(tables.taps, row.external_q_by_tap, label=f"{row.hertz / 1e9:.2f} GHz", **style)
         impedance.semilogx(tables.widths_mm, [mode.ohm for mode in row.line_by_width], **style)
-    coupling.set(xlabel="Gap (mm)", ylabel="Coupling k: interdigital, and combline dashed")
+    coupling.set(xlabel="Gap (mm)", ylabel="k: interdigital, combline dashed")
     external.set(xlabel="Tap, as a share of the length from the via", ylabel="External Q at 50 Ω")
     impedance.set(xlabel="Line width (mm)", ylabel="Impedance (Ω)")
     external.legend()

@@ -14,7 +14,7 @@ from layoutgen.synthesis.optimisers import Worth
 DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
 # Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
 WEIGHTS = (6.0, 2.0, 0.6)
-CAPS_DB = (0.5, 0.4, 2.0)
+CAPS_DB = (0.7, 0.4, 2.0)
 EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.

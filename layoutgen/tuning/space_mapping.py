@@ -15,7 +15,7 @@ MOST_SOLVES = 7
 PATIENCE = 2  # steps before a design with no hope of meeting the goals is left as it is
 RADIUS = 1.5
 FIRST_CAUTION = 1.0
-CLEAR_DB = 0.2  # the margin at which the goals count as met here, ahead of the finer mesh's verdict
+CLEAR_DB = 0.4  # the margin at which the goals count as met here, ahead of the finer mesh's verdict
 WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and after they are
 
 
@@ -45,7 +45,7 @@ class Tuner:
         """Until the goals are met and little more is promised, or nothing is."""
         for count in range(MOST_SOLVES):
             judge = self._judge(self.best)
-            if count >= PATIENCE and self.margin_db < 0 and self._hope_db(judge) < CLEAR_DB:
+            if count >= PATIENCE and self.margin_db < 0 and self._hope_db(judge) < CLEAR_DB / 2:
                 return
             proposed = judge.improve(self.dimensions, RADIUS, caution=self.caution)
             before = judge.worth(self.dimensions)

@@ -15,6 +15,8 @@ MOST_SOLVES = 7
 PATIENCE = 2  # steps before a design with no hope of meeting the goals is left as it is
 RADIUS = 1.5
 FIRST_CAUTION = 1.0
+# Each board gets a new mesh, which alone moves its worth by about this much. A step that loses less is still taken.
+MESH_NOISE = 2.0
 CLEAR_DB = 0.4  # the margin at which the goals count as met here, ahead of the finer mesh's verdict
 WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and after they are
 
@@ -43,27 +45,28 @@ class Tuner:
 
     def tune(self) -> None:
         """Until the goals are met and little more is promised, or nothing is."""
+        current = self.best
         for count in range(MOST_SOLVES):
-            judge = self._judge(self.best)
-            if count >= PATIENCE and self.margin_db < 0 and self._hope_db(judge) < CLEAR_DB / 2:
+            judge = self._judge(current)
+            if count >= PATIENCE and self.margin_db < 0 and _hope_db(judge, current.about) < CLEAR_DB / 2:
                 return
-            proposed = judge.improve(self.dimensions, RADIUS, caution=self.caution)
-            before = judge.worth(self.dimensions)
-            promised = judge.worth(proposed) - before
-            if promised < WORTH_A_SOLVE[self.margin_db > CLEAR_DB]:
+            proposed = judge.improve(current.about, RADIUS, caution=self.caution)
+            expected, record = judge.worth(proposed), self._judge(self.best).worth(self.dimensions)
+            if expected - record < WORTH_A_SOLVE[self.margin_db > CLEAR_DB] and (
+                current is self.best or self.margin_db > CLEAR_DB
+            ):
                 return
             surrogate, response = self._solve(proposed)
-            gained = self._judge(surrogate).worth(proposed) - before
+            found = self._judge(surrogate).worth(proposed)
             # The surrogate is right to first order, so what a step falls short by grows as its square.
-            squared = float(np.sum(((proposed - self.dimensions) / self.cell.region.scale) ** 2))
-            least = self.caution * (0.3 if gained > 0 else 2)
-            self.caution = float(np.clip((promised - gained) / squared, least, 6 * self.caution))
-            if gained > 0:
+            squared = float(np.sum(((proposed - current.about) / self.cell.region.scale) ** 2)) + 1e-9
+            taken = found > judge.worth(current.about) - MESH_NOISE
+            least = self.caution * (0.3 if taken else 2)
+            self.caution = float(np.clip((expected - found - MESH_NOISE) / squared, least, 6 * self.caution))
+            if taken:
+                current = surrogate
+            if found > record:
                 self.best, self.response = surrogate, response
-
-    def _hope_db(self, judge: Judge) -> float:
-        """The margin that the surrogate would reach if it could be trusted everywhere."""
-        return judge.margin_db(judge.improve(self.dimensions, RADIUS, caution=0.1 * FIRST_CAUTION))
 
     def _judge(self, surrogate: Surrogate) -> Judge:
         corrected = replace(surrogate, remainder=surrogate.remainder + self.finer)
@@ -72,3 +75,8 @@ class Tuner:
     def _solve(self, dimensions: Floats) -> tuple[Surrogate, Response]:
         solution = self.trials.solve(self.cell.layout(dimensions), self.mesh, slopes=True)
         return align(self.cell, dimensions, solution.response, solution.derivatives(), self.probes), solution.response
+
+
+def _hope_db(judge: Judge, dimensions: Floats) -> float:
+    """The margin that the surrogate would reach if it could be trusted far from these dimensions."""
+    return judge.margin_db(judge.improve(dimensions, RADIUS, caution=0.1 * FIRST_CAUTION))

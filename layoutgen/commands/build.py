@@ -83,7 +83,7 @@ def _design(spec: Spec, antennas: Antennas, mesh: Literal["normal", "fine"] | No
     layout = verdict.design.cell.layout(verdict.design.dimensions)
     findings = check(layout, spec.process.rules)
     met = all(each.met for each in score(spec.goals, antennas.response, verdict.network))
-    return Part(verdict, layout, findings, None if met else explain(designs[0], objective))
+    return Part(verdict, layout, findings, None if met else explain(designs[0], objective, verdict.network))
 
 
 def _read_spec(

@@ -28,7 +28,7 @@ def depth_of(port: Port, shape: shapely.Geometry, limit_mm: float) -> float:
 
 
 def port_pad(layout: Layout, port: Port, length_mm: float) -> Polygon:
-    """The last `length_mm` of the port's line, or as much of that as runs straight."""
+    """The last `length_mm` of the port's line, or as much of that as runs straight and has no branch."""
     copper = shapely.union_all(layout.copper)
     bare = strip(port, port.width_mm - 2 * SNAP_MM, SNAP_MM, length_mm) - copper
     run = depth_of(port, bare, length_mm)
@@ -36,6 +36,9 @@ def port_pad(layout: Layout, port: Port, length_mm: float) -> Polygon:
         raise LayoutgenError(
             f"port {port.name} at ({port.x_mm:g}, {port.y_mm:g}) mm is not at the end of a {port.width_mm:g} mm line"
         )
+    wide, wider = (strip(port, port.width_mm + k * SNAP_MM, 0, run) for k in (2, 4))
+    branch = depth_of(port, shapely.union_all(areas((wider - wide) & copper)), run)
+    run = branch if branch >= 2 * SNAP_MM else run
     return shapely.box(*(strip(port, port.width_mm + SNAP_MM, -SNAP_MM, run) & copper).bounds)
 
 

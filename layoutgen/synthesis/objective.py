@@ -12,13 +12,17 @@ from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.synthesis.optimisers import Worth
 
 DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
-# Margin counts up to a cap: most on the nominal board, then on the board as made, then at the process's corners.
-WEIGHTS = (6.0, 2.0, 0.6)
-CAPS_DB = (0.7, 0.4, 2.0)
+# Margin counts up to a cap, in four groups: the nominal sheet, the board as made, that board at the process's
+# corners, and a sheet that is electrically long.
+WEIGHTS = (6.0, 2.0, 0.6, 3.0)
+CAPS_DB = (0.7, 0.4, 2.0, 0.0)
 EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
 CORNERS = np.array([[0, 0, 0], [0, 0, 1], [-1, -1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, 1]]) * [0.707, 0.707, 1]
+# Thickness shortens every line, so those corners all lie to one side of the sheet. Rough copper lengthens them, and
+# so does any finer mesh: without these the optimiser leaves the sheet at the edge of a cliff on that side.
+LONG_SHEETS = np.array([[0.85, -0.7, 0], [0.85, 0.7, 0]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +63,22 @@ class Objective:
 
     def sparse_probes(self) -> Probes:
         """The fewest that still expose a fragile design, for searching."""
-        return self.probes([0, 0.5, 1, 0, 1, 0, 1], CORNERS[[0, 0, 0, 1, 1, 3, 4]])
+        return self.probes([0, 0.5, 1, 0, 1, 0, 1, 0, 1], np.vstack([CORNERS[[0, 0, 0, 1, 1, 3, 4]], LONG_SHEETS]))
 
     def dense_probes(self) -> Probes:
         """The whole band at nominal, then its edges and middle as made and at each corner."""
-        corners = np.repeat(CORNERS, [9, 3, 3, 3, 3, 3], axis=0)
-        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 5], corners)
+        corners = np.repeat(np.vstack([CORNERS, LONG_SHEETS]), [9] + [3] * 7, axis=0)
+        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 7], corners)
+
+    def margin_db(self, network: Response) -> float:
+        """By how much a network clears its nearest goal, over the whole band."""
+        hertz = self.band.sweep()
+        system = attach(network.at(hertz), self.antennas.at(hertz))
+        return min(
+            system.figure("isolation") - self.isolation_db,
+            system.figure("return_loss") - self.return_loss_db,
+            (system.figure("efficiency") - self.efficiency) * DB_PER_EFFICIENCY,
+        )
 
     def residuals(self, network: Complexes, probes: Probes) -> Floats:
         """Each figure over its goal, to the third power, so that least squares comes close to the best worst case."""
@@ -88,18 +102,16 @@ class Objective:
         each = np.concatenate(
             [loss_db(system.couplings) - self.isolation_db, loss_db(system.reflections) - self.return_loss_db], axis=-1
         )
-        cornered = probes.corners[:, :2].any(axis=1)
-        efficiency = system.accepted[:, ~probes.as_made].mean(axis=(-2, -1))
-        sheet, as_made, corners = (
-            each[:, chosen].reshape(len(each), -1) for chosen in (~probes.as_made, probes.as_made & ~cornered, cornered)
-        )
+        cornered, thick = probes.corners[:, :2].any(axis=1), probes.as_made
+        groups = (~thick & ~cornered, thick & ~cornered, thick & cornered, ~thick & cornered)
+        sheet, as_made, *corners = (each[:, chosen].reshape(len(each), -1) for chosen in groups)
+        efficiency = system.accepted[:, groups[0]].mean(axis=(-2, -1))
         sheet = np.column_stack([sheet, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
         # The made board is probed at fewer frequencies, so its efficiency is taken as a change from the sheet's there.
-        made = probes.as_made & ~cornered
-        twin = ~probes.as_made & np.isin(probes.hertz, probes.hertz[made])
-        change = (system.accepted[:, made] - system.accepted[:, twin]).mean(axis=(-2, -1))
+        twin = groups[0] & np.isin(probes.hertz, probes.hertz[groups[1]])
+        change = (system.accepted[:, groups[1]] - system.accepted[:, twin]).mean(axis=(-2, -1))
         as_made = np.column_stack([as_made, sheet[:, -1] + change * DB_PER_EFFICIENCY])
-        return Worth((sheet, as_made, corners), WEIGHTS, CAPS_DB, EFFICIENCY_WORTH_DB * efficiency)
+        return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, EFFICIENCY_WORTH_DB * efficiency)
 
 
 def objective_for(goals: Sequence[Goal], antennas: Response) -> Objective:

@@ -4,13 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band
 from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth
 from layoutgen.synthesis.objective import Objective
 from layoutgen.technology.design import Design, circuit_judge
 
 NARROWEST_SHARE = 0.03
-SURE_DB = 0.35  # the circuit model's margin at which full-wave tuning can be expected to meet the goals
+MOST_OWED_DB = 2.0
+SURE_DB = 0.5  # the circuit model's margin at which full-wave tuning can be expected to meet the goals
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,8 @@ class Shortfall:
     band: Band | None
 
 
-def explain(design: Design, objective: Objective) -> Shortfall:
+def explain(design: Design, objective: Objective, reached: Response) -> Shortfall:
+    """`design` is the circuit model's best, and `reached` the response of the board that was made of it."""
     band, limits = objective.band, []
     q = sharpest_mode_q(objective.antennas, band)
     allowed = single_tuned_bandwidth(q, objective.return_loss_db) * band.centre_hz
@@ -47,7 +50,12 @@ def explain(design: Design, objective: Objective) -> Shortfall:
     limits += design.cell.limits(design.dimensions)
     if not limits:
         limits.append("Two resonators cannot follow these antennas' coupling closely enough over so wide a band.")
-    return Shortfall(tuple(limits), _widest_band(design, objective) if margins.min() < SURE_DB else None)
+    # What full wave took from the circuit model here, it is likely to take in a narrower band too.
+    owed = float(np.clip(margins.min() - objective.margin_db(reached), 0, MOST_OWED_DB))
+    raised = replace(
+        objective, isolation_db=objective.isolation_db + owed, return_loss_db=objective.return_loss_db + owed
+    )
+    return Shortfall(tuple(limits), _widest_band(design, raised))
 
 
 def _widest_band(design: Design, objective: Objective) -> Band | None:
@@ -59,6 +67,8 @@ def _widest_band(design: Design, objective: Objective) -> Band | None:
         share = float(np.sqrt(narrow * wide))
         digits = 1 - int(np.floor(np.log10(share * half)))
         trial = Band(round(middle - share * half, digits), round(middle + share * half, digits))
+        if trial.low_hz < band.low_hz or trial.high_hz > band.high_hz:
+            break
         judge = circuit_judge(design.cell, replace(objective, band=trial))
         dimensions = judge.improve(dimensions, radius=3, steps=25)
         if judge.margin_db(dimensions) >= SURE_DB:

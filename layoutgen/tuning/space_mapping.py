@@ -1,14 +1,12 @@
 """Space mapping: each full-wave solve corrects the circuit model, which then proposes the next board to solve."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from layoutgen.arrays import Complexes, Floats
+from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
 from layoutgen.technology.design import Cell, Judge
-from layoutgen.tuning.surrogate import Surrogate, align
+from layoutgen.tuning.surrogate import Refinement, Surrogate, align
 from layoutgen.tuning.trials import Trials
 
 MOST_SOLVES = 7
@@ -22,12 +20,12 @@ WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and a
 
 
 class Tuner:
-    """Holds the best board solved so far. `finer` is what a finer mesh adds to S at the probes, once that is known."""
+    """Holds the best board solved so far."""
 
     def __init__(self, trials: Trials, cell: Cell, dimensions: Floats, mesh: MeshName) -> None:
         self.trials, self.cell, self.mesh = trials, cell, mesh
         self.probes = trials.objective.dense_probes()
-        self.finer: Complexes | float = 0.0
+        self.finer = Refinement()
         self.caution = FIRST_CAUTION
         self.best, self.response = self._solve(dimensions)
 
@@ -41,7 +39,8 @@ class Tuner:
 
     def learn(self, finer: Response) -> None:
         """Take account of a finer mesh's solve of the best board."""
-        self.finer = finer.at(self.probes.hertz) - self.response.at(self.probes.hertz)
+        self.finer = self.best.refinement(Response(self.response.hertz, finer.at(self.response.hertz)))
+        self.caution = max(self.caution, 3 * FIRST_CAUTION)
 
     def tune(self) -> None:
         """Until the goals are met and little more is promised, or nothing is."""
@@ -69,8 +68,7 @@ class Tuner:
                 self.best, self.response = surrogate, response
 
     def _judge(self, surrogate: Surrogate) -> Judge:
-        corrected = replace(surrogate, remainder=surrogate.remainder + self.finer)
-        return Judge(self.cell, self.trials.objective, self.probes, corrected)
+        return Judge(self.cell, self.trials.objective, self.probes, surrogate.refined(self.finer))
 
     def _solve(self, dimensions: Floats) -> tuple[Surrogate, Response]:
         solution = self.trials.solve(self.cell.layout(dimensions), self.mesh, slopes=True)

@@ -1,6 +1,6 @@
 """A circuit model made to agree with one full-wave solve, in value and in slope."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -17,6 +17,14 @@ STEP = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
+class Refinement:
+    """What a finer mesh adds to a surrogate. Held mostly as errors in the circuit, it carries over to nearby boards."""
+
+    errors: Floats | float = 0.0
+    remainder: Complexes | float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Surrogate:
     """S at the probes: the circuit with its fitted errors, plus the remainder and the remainder's slopes."""
 
@@ -30,6 +38,15 @@ class Surrogate:
     def __call__(self, trials: Floats) -> Complexes:
         circuit = self.cell.circuit(trials, self.probes.hertz, self.probes.corners, self.errors)
         return circuit + self.remainder + np.tensordot(trials - self.about, self.slopes, axes=1)
+
+    def refined(self, by: Refinement) -> "Surrogate":
+        return replace(self, errors=self.errors + by.errors, remainder=self.remainder + by.remainder)
+
+    def refinement(self, finer: Response) -> Refinement:
+        """From a finer mesh's solve of the board that this surrogate was aligned on."""
+        errors, hertz = _extract(self.cell, self.about, finer), self.probes.hertz
+        circuit = self.cell.circuit(self.about[None], hertz, nominal(len(hertz)), errors)[0]
+        return Refinement(errors - self.errors, finer.at(hertz) - circuit - self.remainder)
 
 
 def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:

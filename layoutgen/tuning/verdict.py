@@ -62,19 +62,29 @@ def tune(designs: list[Design], objective: Objective, mesh: MeshName, progress: 
         if tuner.margin_db > 0:
             break
     tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
-    for attempt in range(1, MOST_VERDICTS + 1):
-        layout, hoped = design.cell.layout(tuner.dimensions), tuner.margin_db
-        network = trials.solve(layout, mesh, hertz=_reported(objective.band)).response
+    dimensions, network, coarser = _judge_finely(tuner, mesh)
+    thick = trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True, slopes=True)
+    evidence = Evidence(mesh, coarser, thick.response, thick.derivatives(), tuple(trials.steps))
+    return Verdict(replace(design, dimensions=dimensions), network, evidence)
+
+
+def _judge_finely(tuner: Tuner, mesh: MeshName) -> tuple[Floats, Response, Response]:
+    """The best board that `mesh` has solved, with its response on that mesh and on the tuner's.
+
+    Where the finer mesh takes away a margin that tuning had won, tuning goes on with that difference allowed for.
+    """
+    objective, judged = tuner.trials.objective, []
+    while True:
+        layout = tuner.cell.layout(tuner.dimensions)
+        network = tuner.trials.solve(layout, mesh, hertz=_reported(objective.band)).response
+        judged.append((tuner.dimensions, network, tuner.response))
+        if objective.margin_db(network) >= 0 or tuner.margin_db < HOPEFUL_DB or len(judged) == MOST_VERDICTS:
+            break
         tuner.learn(network)
-        judged = tuner.dimensions
-        if tuner.margin_db > 0.02 or hoped < 0 or attempt == MOST_VERDICTS:
-            break
         tuner.tune()
-        if tuner.dimensions is judged:
+        if tuner.dimensions is judged[-1][0]:
             break
-    thick = trials.solve(layout, COARSER[mesh], thick=True, slopes=True)
-    evidence = Evidence(mesh, tuner.response, thick.response, thick.derivatives(), tuple(trials.steps))
-    return Verdict(replace(design, dimensions=tuner.dimensions), network, evidence)
+    return max(judged, key=lambda each: objective.margin_db(each[1]))
 
 
 def _reported(band: Band) -> Floats:

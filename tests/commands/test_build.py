@@ -125,7 +125,7 @@ def test_a_weakly_coupled_pair_needs_no_network_and_earlier_gerbers_go(name, pub
         ("monopole-pair.s2p", "lost.s2p", "lost.s2p"),
         ("isolation", "isolaton", "did you mean"),
         ('"24.5 mm"', "24.5", "unit"),
-        ("2.4-2.4835 GHz", "5.15-5.35 GHz", "lies outside monopole-pair.s2p"),
+        ("2.4-2.4835 GHz", "5.15-5.35 GHz", "monopole-pair.s2p, which covers 1.5-3.5 GHz"),
         ("2.4-2.4835 GHz", "1.5-3.4 GHz", "wider than"),
         ('"24.5 mm"', '"3 mm"', "give at least"),
     ],

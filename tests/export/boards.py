@@ -1,12 +1,20 @@
 """Layouts to export, and a comparison of shapes."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import shapely
 from shapely import Polygon, affinity, box
 
 from layoutgen.geometry.layout import Launch, Layout, Port, Stackup, Via
 from layoutgen.geometry.process import Process, Rules, Spread
+from layoutgen.inputs.process import load_process
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
+from layoutgen.technology.microstrip.all_pole.floorplan import Site
+from layoutgen.technology.microstrip.all_pole.routing import route
+from layoutgen.technology.microstrip.kit import kit_for
+from layoutgen.technology.microstrip.tables import look_up
+from layoutgen.technology.microstrip.tabulation import tables_for
 
 STACKUP = Stackup(0.813, 3.55, 0.0027, material="RO4003C")
 PROCESS = Process("ro4003c-0.813mm", STACKUP, Rules(0.2, 0.2, 0.3, 0.15, 0.3, 0.4), Spread(0.02, 0.015, 0.05))
@@ -57,7 +65,22 @@ def ring():
     return Layout((piece, box(-6, -1, -4, 1)), GROUND, OUTLINE, (), ports, STACKUP)
 
 
-LAYOUTS = {"pair": pair(), "launched": launched(), "ring": ring()}
+def routed(connectors):
+    """A board as layoutgen draws them, with meanders, a looped feed and two stubs a side."""
+    process, topology = load_process("ro4003c-0.813mm", Path()), Topology(opposed=True, sections=2)
+    kit = kit_for(process, look_up(tables_for(process, print), 2.45e9))
+    sides = [dict(zip(topology.names(side), [9, 30, 6, 35, 9, 8, 5], strict=True)) for side in (1, 2)]
+    cell, dimensions = route(kit, topology, Site(24.5, connectors), {"resonator": 19, "gap": 0.2} | sides[0] | sides[1])
+    return cell.layout((dimensions * 500).round() / 500)
+
+
+LAYOUTS = {
+    "routed": routed(False),
+    "routed with launches": routed(True),
+    "pair": pair(),
+    "launched": launched(),
+    "ring": ring(),
+}
 
 
 def assert_same(found, wanted, within_mm=2e-6):

@@ -82,7 +82,7 @@ def test_zip_holds_the_set_that_the_job_file_lists(layout):
     listed = {entry["Path"] for entry in job["FilesAttributes"]}
     assert set(packed) == listed | {"part-job.gbrjob", "fabrication-notes.txt"}
     assert packed.items() <= {file.path.split("/")[-1]: file.content for file in files.values()}.items()
-    assert job["GeneralSpecs"]["Size"] == {"X": 40.6, "Y": 31.601}
+    assert job["GeneralSpecs"]["Size"] == pytest.approx(dict(zip("XY", layout.size_mm, strict=True)), abs=1e-6)
     assert job["GeneralSpecs"]["BoardThickness"] == 0.883
 
 

@@ -25,7 +25,9 @@ def shipped(name):
 def test_the_tables_follow_the_closed_forms(name, hertz):
     lookup = look_up(shipped(name), hertz)
     stackup, strip = lookup.stackup, lookup.strip.width_mm
-    assert microstrip(stackup, lookup.width_for(50), hertz)[0] == pytest.approx(50, rel=0.03)
+    # The definitions of a microstrip's impedance part as the board grows thick in wavelengths.
+    allowed = 0.01 + stackup.height_mm * hertz / LIGHT_MM_PER_S
+    assert microstrip(stackup, lookup.width_for(50), hertz)[0] == pytest.approx(50, rel=allowed)
     ohm, permittivity, _ = microstrip(stackup, strip, hertz)
     # The via and the open end each stand in for part of the quarter wave, which is less than the board is thick.
     shortening = LIGHT_MM_PER_S / hertz / np.sqrt(permittivity) / 4 - lookup.resonator_mm
@@ -40,8 +42,11 @@ def test_the_tables_follow_the_closed_forms(name, hertz):
 def test_a_fresh_solve_repeats_a_shipped_entry():
     tables = shipped("ro4003c-0.813mm")
     row = tables.rows[2]
-    k = Bench(tables.stackup, row.hertz).coupling(tables.strip, row.resonator_mm, tables.gaps_mm[1], opposed=True)
-    assert k == pytest.approx(row.interdigital_k_by_gap[1], rel=1e-3)
+    bench = Bench(tables.stackup, row.hertz)
+    length = bench.resonator_length(tables.strip)
+    k = bench.coupling(tables.strip, length, tables.gaps_mm[1], opposed=True)
+    # Rounding can tip a node of the mesh, which moves these by about 0.1 %.
+    assert [length, k] == pytest.approx([row.resonator_mm, row.interdigital_k_by_gap[1]], rel=3e-3)
 
 
 def test_no_table_is_extrapolated():

@@ -20,7 +20,7 @@ from layoutgen.tuning.verdict import tune
 
 @pytest.fixture(scope="module")
 def problem(cases):
-    spec = load_spec(cases / "pitched-pair.toml")
+    spec = load_spec(cases / "monopole-pair.toml")
     antennas = load_antennas(spec.antennas, spec.bands, 2, False, "spec").response
     objective = objective_for(spec.goals, antennas)
     return spec, objective, propose(spec, objective, True, silent)[0]
@@ -31,7 +31,7 @@ class StandIn:
 
     def __init__(self, cell, fine_error):
         self.cell, self.fine_error = cell, fine_error
-        self.errors = np.random.default_rng(3).normal(0, 0.4, len(cell.error_scale))
+        self.errors = np.random.default_rng(3).normal(0, 0.6, len(cell.error_scale))
 
     def __getattr__(self, name):
         return getattr(self.cell, name)
@@ -53,14 +53,14 @@ class StandIn:
         return Solution(Response(hertz, s(dimensions, hertz)), Slopes(), 0)
 
 
-@pytest.mark.parametrize(("fine_error", "verdicts"), [(0, 1), (0.35, 2)])
+@pytest.mark.parametrize(("fine_error", "verdicts"), [(0, 1), (0.25, 2)])
 def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monkeypatch, fine_error, verdicts):
     spec, objective, design = problem
     cell = StandIn(design.cell, fine_error)
     monkeypatch.setattr(trials, "solve", cell.solve)
     verdict = tune([replace(design, cell=cell)], objective, "fine", silent)
     steps = verdict.evidence.steps
-    assert min(steps[0].isolation_db - 18, steps[0].return_loss_db - 9) < -1
+    assert min(steps[0].isolation_db - 20, steps[0].return_loss_db - 10) < -1
     assert all(each.met for each in score(spec.goals, objective.antennas, verdict.network))
     assert [step.mesh for step in steps].count("fine") == verdicts
     final = cell.solve(verdict.design.dimensions, verdict.network.hertz, "fine", False, None)
@@ -69,7 +69,7 @@ def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monke
 
 def test_the_circuit_design_holds_up_at_the_corners_of_its_process(problem):
     _, objective, design = problem
-    sheet, as_made, corners = circuit_judge(design.cell, objective)(design.dimensions[None]).least[0]
+    sheet, as_made, *corners = circuit_judge(design.cell, objective)(design.dimensions[None]).least[0]
     assert min(sheet, as_made) > 0.2
-    assert corners > -0.5
+    assert min(corners) > -0.5
     assert design.cell.region.holds(design.dimensions, tolerance=0.01)

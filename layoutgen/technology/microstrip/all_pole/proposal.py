@@ -55,7 +55,7 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
                 worth, plan = judge.worth(dimensions) - SECOND_STUB_COST_DB * sections, placed[0].plan
                 if plan not in rated or worth > rated[plan][0]:
                     rated[plan] = worth, design
-                robust |= judge(dimensions[None]).least.min() > 0
+                robust |= judge(dimensions[None]).least.min() > -0.05
         if robust and quick:
             break
     if not rated:

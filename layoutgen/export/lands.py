@@ -39,7 +39,9 @@ def port_pad(layout: Layout, port: Port, length_mm: float) -> Polygon:
     wide, wider = (strip(port, port.width_mm + k * SNAP_MM, 0, run) for k in (2, 4))
     branch = depth_of(port, shapely.union_all(areas((wider - wide) & copper)), run)
     run = branch if branch >= 2 * SNAP_MM else run
-    return shapely.box(*(strip(port, port.width_mm + SNAP_MM, -SNAP_MM, run) & copper).bounds)
+    run -= SNAP_MM * (run < length_mm)
+    pad = strip(port, port.width_mm + SNAP_MM, -SNAP_MM, run) & copper
+    return shapely.box(*pad.bounds)
 
 
 def via_pad_mm(order: Order, via: Via) -> float:

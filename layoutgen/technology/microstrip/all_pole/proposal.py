@@ -20,6 +20,7 @@ from layoutgen.technology.microstrip.tables import OutsideTableError, look_up
 from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
 
 WIDEST_RATIO = 1.6
+FRAGILITY_COST = 0.8  # for each dB that a design misses by at its worst corner: full wave tends to make that worse
 SECOND_STUB_COST_DB = 0.4  # what a second matching section must gain to be worth its room
 
 
@@ -52,10 +53,11 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
                 judge = circuit_judge(placed[0], objective)
                 dimensions = judge.improve(placed[1], radius=3, steps=effort.steps)
                 design = Design(placed[0], dimensions, _nearest(kit, circuits, each).matrix if circuits else None)
-                worth, plan = judge.worth(dimensions) - SECOND_STUB_COST_DB * sections, placed[0].plan
+                plan, weakest = placed[0].plan, min(float(judge(dimensions[None]).least.min()), 0)
+                worth = judge.worth(dimensions) + FRAGILITY_COST * weakest - SECOND_STUB_COST_DB * sections
                 if plan not in rated or worth > rated[plan][0]:
                     rated[plan] = worth, design
-                robust |= judge(dimensions[None]).least.min() > -0.05
+                robust |= weakest > -0.05
         if robust and quick:
             break
     if not rated:

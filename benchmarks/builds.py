@@ -31,14 +31,14 @@ def row(spec, folder, cache):
     seconds, gigabytes = timed("build", spec, "-o", folder, cache=cache)
     again, _ = timed("build", spec, "-o", folder, "-q", cache=cache)
     report = json.loads((folder / "report.json").read_text())
-    isolation, match = report["goals"][:2]
-    thick = report["full_wave"]["thick_copper"]
+    levels = [goal for goal in report["goals"] if "wanted_db" in goal]
+    thick = [value for key, value in report["full_wave"]["thick_copper"].items() if key.endswith("_db")]
+    columns = [[goal[key] for goal in levels if key in goal] for key in ("bare_db", "wanted_db", "achieved_db")]
     return [
         spec.stem,
         report["status"],
-        *(f"{isolation[key]:.1f} / {match[key]:.1f}" for key in ("bare_db", "wanted_db", "achieved_db")),
-        f"{thick['isolation_db']:.1f} / {thick['return_loss_db']:.1f}",
-        "{bare:.0%} → {achieved:.0%}".format(**report["efficiency"]),
+        *(" / ".join(f"{value:.1f}" for value in values) for values in (*columns, thick)),
+        "{bare:.0%} → {achieved:.0%}".format(**report["efficiency"]) if "efficiency" in report else "",
         "{:.0f} × {:.0f}".format(*report["size_mm"]),
         f"{seconds:.0f} s, {gigabytes:.1f} GB",
         f"{draft:.1f} s",

@@ -1,4 +1,4 @@
-"""layoutgen: from coupled antennas to the fabrication files of a network that decouples them.
+"""layoutgen: from coupled antennas, a filter's spec or a coupling matrix to fabrication files.
 
 The names in `__all__` are the public interface. The modules beneath are its workings, and may change.
 """
@@ -12,19 +12,35 @@ from layoutgen.version import __version__
 if TYPE_CHECKING:
     from layoutgen.commands.build import Build, build
     from layoutgen.commands.check import check_rules
+    from layoutgen.commands.extract import extract
     from layoutgen.commands.inspect import inspect
     from layoutgen.commands.new import new
+    from layoutgen.commands.synth import synth
     from layoutgen.commands.tables import tables
 
-__all__ = ["Build", "InputError", "LayoutgenError", "__version__", "build", "check_rules", "inspect", "new", "tables"]
+__all__ = [
+    "Build",
+    "InputError",
+    "LayoutgenError",
+    "__version__",
+    "build",
+    "check_rules",
+    "extract",
+    "inspect",
+    "new",
+    "synth",
+    "tables",
+]
 
 # Imported on first use, so that `--help` does not wait for SciPy.
 _COMMANDS = {
     "Build": "build",
     "build": "build",
     "check_rules": "check",
+    "extract": "extract",
     "inspect": "inspect",
     "new": "new",
+    "synth": "synth",
     "tables": "tables",
 }
 

@@ -15,7 +15,7 @@ import layoutgen
 from layoutgen.progress import Progress
 
 app = typer.Typer(
-    help="From coupled antennas to the fabrication files of a network that decouples them.",
+    help="From coupled antennas, a filter's spec or a coupling matrix to fabrication files.",
     epilog="Exit status: 0 goals met and rules kept; 1 a goal missed or a rule broken; 2 bad input, nothing written.",
     no_args_is_help=True,
     add_completion=False,
@@ -61,6 +61,32 @@ def build(
 
 
 @app.command()
+def synth(
+    spec: Annotated[Path, typer.Argument(help="A spec.")], out: Out = Path("synth"), as_json: Json = False
+) -> None:
+    """Print and plot a spec's coupling matrix and its response, with no layout."""
+    found = layoutgen.synth(spec, out)
+    print(json.dumps(found.as_json(), indent=1) if as_json else f"{found.as_text()}\nPlot: {out / 'response.png'}")
+    raise typer.Exit(0 if found.ok else 1)
+
+
+@app.command()
+def extract(
+    file: Annotated[Path, typer.Argument(help="A filter's Touchstone file, measured or simulated.")],
+    band: BandOption = None,
+    order: Annotated[int | None, typer.Option(help="The number of resonators.")] = None,
+    zeros: Annotated[int | None, typer.Option(help="The most transmission zeros that the matrix may have.")] = None,
+    against: Annotated[Path | None, typer.Option(help="The build folder that the part was made from.")] = None,
+    plot: Annotated[Path | None, typer.Option(help="Draw the data and the fit to this PNG, SVG or PDF file.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the coupling matrix and unloaded Q of a response, and what to change in a build."""
+    found = layoutgen.extract(file, band=band, order=order, zeros=zeros, against=against, plot=plot)
+    print(json.dumps(found.as_json(), indent=1) if as_json else found.as_text())
+    raise typer.Exit(0 if found.ok else 1)
+
+
+@app.command()
 def inspect(
     file: Annotated[Path, typer.Argument(help="A Touchstone file.")],
     band: BandOption = None,
@@ -97,7 +123,7 @@ def tables(
     """Compute, cache and plot a process's coupling tables."""
     with _progress(quiet) as progress:
         path = layoutgen.tables(process, out, recompute=recompute, progress=progress)
-    print(f"Wrote {path} and {path.with_suffix('.png')}")
+    print(f"Wrote {path} and {path.with_name('resonators.json')}, and a plot of each")
 
 
 @app.command()

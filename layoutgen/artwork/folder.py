@@ -1,12 +1,11 @@
 """A build's folder: what its report.json promises, and what its Gerber and drill files draw."""
 
-import json
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
 from layoutgen.artwork.board import BOTTOM, HOLES, OUTLINE, TOP, Artwork, pieces
 from layoutgen.artwork.excellon import read_holes
@@ -15,18 +14,14 @@ from layoutgen.artwork.layers import ANY_TEXT, LARGEST_MB
 from layoutgen.errors import InputError
 from layoutgen.geometry.layout import Facing, Layout, Net, Port, Stackup, Via
 from layoutgen.geometry.process import Rules
+from layoutgen.inputs.stored import REPORT, Entry, read_stored
 from layoutgen.inputs.text import one_line, quoted, read_text
 
-REPORT = "report.json"
 _KEYS = {TOP: "top_copper", BOTTOM: "bottom_copper", OUTLINE: "outline", HOLES: "drill"}
 _Size = Annotated[float, Field(gt=0, lt=100)]
 
 
-class _Entry(BaseModel):
-    model_config = ConfigDict(allow_inf_nan=False, defer_build=True)
-
-
-class _Port(_Entry):
+class _Port(Entry):
     name: str = ""
     role: str
     x_mm: float
@@ -35,7 +30,7 @@ class _Port(_Entry):
     width_mm: _Size
 
 
-class _Rules(_Entry):
+class _Rules(Entry):
     width_mm: _Size
     gap_mm: _Size
     drill_mm: _Size
@@ -44,12 +39,12 @@ class _Rules(_Entry):
     hole_to_hole_mm: _Size
 
 
-class _Process(_Entry):
+class _Process(Entry):
     name: str
     rules: _Rules
 
 
-class _Report(_Entry):
+class _Report(Entry):
     format: Literal[1]
     ports: list[_Port]
     stackup: Stackup
@@ -87,18 +82,7 @@ def read_build(folder: Path) -> Layout:
 
 def read_report(folder: Path) -> Report:
     path = folder / REPORT
-    try:
-        report = _Report.model_validate(json.loads(read_text(path, LARGEST_MB, ANY_TEXT)))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}: line {error.lineno}: the JSON is damaged ({error.msg}); build again") from None
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, first["loc"])) or "the top level"
-        cause = "it should be a JSON object" if first["type"] == "model_type" else first["msg"].lower()
-        raise InputError(f"{path}: {place}: {cause}; this is no microstrip build's report, so build again") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: the JSON is nested too deeply or holds too long a number; build again") from None
-
+    report = read_stored(path, _Report, "microstrip build's report")
     ports: list[Port] = []
     for port in report.ports:
         role = unicodedata.normalize("NFKC", port.role).strip(" .").lower()

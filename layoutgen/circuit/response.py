@@ -20,9 +20,12 @@ class Response:
     def ports(self) -> int:
         return int(self.s.shape[-1])
 
+    def covers(self, hertz: Floats) -> bool:
+        return bool(hertz.min() >= self.hertz[0] * (1 - 1e-9) and hertz.max() <= self.hertz[-1] * (1 + 1e-9))
+
     def at(self, hertz: Floats) -> Complexes:
         """Cubic interpolation; a frequency outside the data is the caller's fault and raises ValueError."""
-        if hertz.min() < self.hertz[0] * (1 - 1e-9) or hertz.max() > self.hertz[-1] * (1 + 1e-9):
+        if not self.covers(hertz):
             raise ValueError("a response is never extrapolated")
         s: Complexes = CubicSpline(self.hertz, self.s)(hertz)
         return s

@@ -1,6 +1,6 @@
 """The pipeline: from a spec to a folder of fabrication files."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -8,29 +8,17 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from threadpoolctl import threadpool_limits
 
-from layoutgen.drc.check import check
+from layoutgen.commands.networks import NETWORKS, Request
 from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
-from layoutgen.inputs.antennas import Antennas, load_antennas
 from layoutgen.inputs.spec import Spec, load_spec, spec_from_mapping
-from layoutgen.metrics.goals import score
 from layoutgen.progress import Progress, silent
 from layoutgen.report.files import output_files
-from layoutgen.report.outcome import Outcome, Part
 from layoutgen.report.sentences import summary
-from layoutgen.synthesis.objective import Objective, objective_for
-from layoutgen.technology.design import Design
-from layoutgen.technology.microstrip.all_pole.proposal import propose
-from layoutgen.tuning.shortfall import explain
-from layoutgen.tuning.verdict import COARSER, on_circuit, tune
+from layoutgen.tuning.verdict import COARSER
 
 if TYPE_CHECKING:
     from skrf import Network
-
-# For each kind and technology, what synthesises and dimensions it.
-NETWORKS: dict[tuple[str, str], Callable[[Spec, Objective, bool, Progress], list[Design]]] = {
-    ("s-crdn", "microstrip"): propose,
-}
 
 
 @dataclass(frozen=True)
@@ -60,30 +48,15 @@ def build(
     if mesh not in COARSER:
         raise InputError(f'mesh: a verdict comes from the "normal" or the "fine" mesh, not from {mesh!r}')
     asked, source = _read_spec(spec, antennas)
-    measured = load_antennas(source, asked.bands, 2, asked.symmetric, asked.source)
     folder = Path(out)
     check_writable(folder)
-    part = None
-    if not all(each.met for each in score(asked.goals, measured.response, None)):
-        # The matrices are small, so BLAS threads only cost time, and they would make results depend on the machine.
-        with threadpool_limits(1, user_api="blas"):
-            part = _design(asked, measured, None if draft else mesh, progress)
-    outcome = Outcome(asked, measured, part)
+    # The matrices are small, so BLAS threads only cost time, and they would make results depend on the machine.
+    with threadpool_limits(1, user_api="blas"):
+        outcome = NETWORKS[asked.kind, asked.technology](Request(asked, source, None if draft else mesh, progress))
     report, files = output_files(outcome, folder, source if isinstance(source, Path) else None)
     written = write_folder(folder, files)
     ok = outcome.met and not report["drc"]
     return Build(ok, folder, report, "\n".join([summary(outcome), *written.notes]))
-
-
-def _design(spec: Spec, antennas: Antennas, mesh: Literal["normal", "fine"] | None, progress: Progress) -> Part:
-    objective = objective_for(spec.goals, antennas.response)
-    progress("Synthesising and dimensioning on the circuit model")
-    designs = NETWORKS[spec.kind, spec.technology](spec, objective, mesh is None, progress)
-    verdict = tune(designs, objective, mesh, progress) if mesh else on_circuit(designs[0], objective.band)
-    layout = verdict.design.cell.layout(verdict.design.dimensions)
-    findings = check(layout, spec.process.rules)
-    met = all(each.met for each in score(spec.goals, antennas.response, verdict.network))
-    return Part(verdict, layout, findings, None if met else explain(designs[0], objective, verdict.network))
 
 
 def _read_spec(

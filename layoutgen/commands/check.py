@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from layoutgen.artwork.board import BOTTOM, TOP, Artwork
-from layoutgen.artwork.folder import REPORT, read_artwork, read_report
+from layoutgen.artwork.folder import read_artwork, read_report
 from layoutgen.artwork.gds import read_gds
 from layoutgen.artwork.gds_records import is_gds
 from layoutgen.artwork.gerber_set import read_gerber_set
@@ -16,6 +16,7 @@ from layoutgen.drc.finding import Finding
 from layoutgen.errors import InputError
 from layoutgen.geometry.process import Rules
 from layoutgen.inputs.process import load_process
+from layoutgen.inputs.stored import REPORT
 from layoutgen.inputs.text import one_line
 
 FORMAT = 1

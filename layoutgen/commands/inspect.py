@@ -98,9 +98,10 @@ def inspect(path: Path | str, *, band: str | None = None, plot: Path | str | Non
         warnings=warnings,
     )
     if plot is not None:
-        from layoutgen.report.inspection import save_plot
+        from layoutgen.report.inspection import draw
+        from layoutgen.report.picture import save_plot
 
-        save_plot(Path(plot), inspection.name, finite, measured, wanted)
+        save_plot(Path(plot), draw(inspection.name, finite, measured, wanted))
     return inspection
 
 

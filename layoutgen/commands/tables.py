@@ -6,14 +6,15 @@ from pathlib import Path
 from layoutgen.export.folder import check_writable, write_folder
 from layoutgen.inputs.process import load_process
 from layoutgen.progress import Progress, silent
-from layoutgen.report.tables import plot_tables
+from layoutgen.report.tables import plot_resonators, plot_tables
+from layoutgen.technology.microstrip.filters.tabulation import compute_resonator_tables, resonator_tables_for
 from layoutgen.technology.microstrip.tabulation import compute_tables, tables_for, tables_text
 
 
 def tables(
     process: str | PathLike[str], out: str | PathLike[str], *, recompute: bool = False, progress: Progress = silent
 ) -> Path:
-    """Write tables.json and tables.png for a built-in process or a process file, and return the first one's path.
+    """Write a process's tables and their plots, and return the path of tables.json; resonators.json is for filters.
 
     Tables that neither ship nor are cached are computed and cached. `recompute` solves shipped ones afresh.
     """
@@ -21,6 +22,8 @@ def tables(
     check_writable(folder)
     found = (compute_tables if recompute else tables_for)(loaded, progress)
     files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}
+    loops = (compute_resonator_tables if recompute else resonator_tables_for)(loaded, progress)
+    files |= {"resonators.json": tables_text(loops).encode(), "resonators.png": plot_resonators(loops, loaded)}
     for note in write_folder(folder, files, keep_earlier=True).notes:
         progress(note)
     return folder / "tables.json"

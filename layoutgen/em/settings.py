@@ -4,8 +4,14 @@ import os
 from dataclasses import dataclass
 from typing import Literal
 
+from layoutgen.errors import LayoutgenError
+
 MeshName = Literal["draft", "normal", "fine"]
 WORKERS = min(os.cpu_count() or 1, 8)
+
+
+class MeshTooLargeError(LayoutgenError):
+    """Raised before the memory is taken."""
 
 
 @dataclass(frozen=True)

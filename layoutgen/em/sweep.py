@@ -11,6 +11,7 @@ from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, project
+from layoutgen.em.settings import MeshTooLargeError
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
@@ -65,7 +66,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     fronts = dissect(model.plane.grid, model.plane.incidence)
     needed = 4 * stored_entries(fronts, model.vertical.size)
     if needed > MOST_FACTOR_BYTES:
-        raise LayoutgenError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
+        raise MeshTooLargeError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
     k = float(wavenumber(np.array(centre_hz)))
     operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
     # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
@@ -76,7 +77,8 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
 
     shape = (*model.free.shape, -1)
     ports = model.ports.reshape(model.free.size, -1)
-    probes = np.linspace(hertz[0], hertz[-1], 21)
+    # The probes lie thickest where the frequencies do, which for a filter is in its pass band.
+    probes = np.interp(np.linspace(0, len(hertz) - 1, 21), np.arange(len(hertz)), hertz)
     # The system gives pages only to the rows that are filled.
     room = np.empty((2 * MOST_BLOCKS * ports.shape[1], len(ports)))
     basis, matrices = room[:0], np.zeros((len(operators), 0, 0))

@@ -37,6 +37,14 @@ def choose(value: object, choices: tuple[str, ...]) -> str:
     return word
 
 
+def listed(value: object, most: int) -> tuple[object, ...]:
+    """A list's items. One item alone counts as a list."""
+    items = tuple(value) if isinstance(value, list | tuple) else (value,)
+    if len(items) > most:
+        raise ValueError(f"the list has {len(items)} items, over the limit of {most}")
+    return items
+
+
 def label(value: object) -> str:
     """Free text that ends up in reports and fabrication files."""
     if not isinstance(value, str) or not value.strip():

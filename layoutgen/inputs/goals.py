@@ -6,6 +6,9 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 
+SHARES = ("efficiency", "response")
+CEILINGS = ("insertion_loss", "response")  # the figures of which less is better
+
 
 @dataclass(frozen=True)
 class Band:
@@ -16,9 +19,18 @@ class Band:
     def centre_hz(self) -> float:
         return float((self.low_hz * self.high_hz) ** 0.5)
 
+    @property
+    def fraction(self) -> float:
+        """The width, as a share of the centre."""
+        return (self.high_hz - self.low_hz) / self.centre_hz
+
     def sweep(self, points: int = 81, beyond: float = 0.0) -> Floats:
         """Evenly spaced frequencies, reaching past each edge by the share `beyond` of the centre."""
         return np.linspace(self.low_hz - beyond * self.centre_hz, self.high_hz + beyond * self.centre_hz, points)
+
+    def overlap(self, other: "Band") -> "Band | None":
+        low, high = max(self.low_hz, other.low_hz), min(self.high_hz, other.high_hz)
+        return Band(low, high) if low < high else None
 
     def __str__(self) -> str:
         scale, unit = (1e9, "GHz") if self.low_hz >= 1e9 else (1e6, "MHz")
@@ -27,8 +39,16 @@ class Band:
 
 @dataclass(frozen=True)
 class Goal:
-    """One figure in one band, under its name in the spec. `wanted` is in dB, or a fraction for efficiency."""
+    """One figure in one band, under its name in the spec. `wanted` is in dB, unless the name is in `SHARES`."""
 
     name: str
     band: Band
     wanted: float
+
+    def margin(self, achieved: float) -> float:
+        """Positive where the goal is met with something to spare."""
+        return self.wanted - achieved if self.name in CEILINGS else achieved - self.wanted
+
+    def met_by(self, achieved: float) -> bool:
+        """Never by NaN."""
+        return self.margin(achieved) >= 0

@@ -1,26 +1,23 @@
-"""What a spec may ask for. A new kind of network is one model here, and one line in `KINDS`."""
+"""What a spec may ask for. A new kind of network is one model, and one line in `KINDS`."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field, PlainValidator
 
+from layoutgen.inputs.band_pass import FilterTable, MatrixTable
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import choice, label, path_text, quantity, switch
-from layoutgen.inputs.goals import Band
-from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
-
-# Names with a settled meaning. One that `KINDS` lacks is answered with "does not build", not as a misspelling.
-KIND_NAMES = ("s-crdn", "c-crdn", "dummy-array", "filter", "matrix")
-TECHNOLOGY_NAMES = ("microstrip", "ltcc", "cavity")
-TOPOLOGY_NAMES = ("all-pole", "source-load")
+from layoutgen.inputs.fields import choose, path_text, quantity, switch
+from layoutgen.inputs.keys import SpecTable
+from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE
 
 
-def _bands(value: object) -> tuple[Band, ...]:
-    items = value if isinstance(value, list | tuple) else [value]
-    if not items:
-        raise ValueError('the list is empty; give a band, like ["2.4-2.4835 GHz"]')
-    return tuple(item if isinstance(item, Band) else parse_band(item) for item in items)
+def buildable(value: object, names: tuple[str, ...], built: tuple[str, ...]) -> str:
+    """One of `names`, which must also be among those that are `built`."""
+    if (word := choose(value, names)) not in built:
+        offered = ", ".join(f'"{name}"' for name in built)
+        raise ValueError(f'this version does not build "{word}"; it builds {offered}')
+    return word
 
 
 class DecouplingGoals(Table):
@@ -29,21 +26,10 @@ class DecouplingGoals(Table):
     efficiency: Annotated[float | None, quantity(SHARE, "1 %", "100 %")] = None
 
 
-class SpecTable(Table):
-    """The keys that every kind takes."""
-
-    format: int = 1
-    name: Annotated[str | None, PlainValidator(label)] = None
-    kind: Annotated[str, choice(*KIND_NAMES), Field(examples=['"s-crdn"'])]
-    technology: Annotated[str, choice(*TECHNOLOGY_NAMES), Field(examples=['"microstrip"'])]
-    process: Annotated[str, PlainValidator(path_text), Field(examples=['"ro4003c-0.813mm"'])]
-    bands: Annotated[tuple[Band, ...], PlainValidator(_bands), Field(examples=['["2.4-2.4835 GHz"]'])]
-    topology: Annotated[str | None, choice(*TOPOLOGY_NAMES)] = None
-    connectors: Annotated[Literal["none", "sma"], choice("none", "sma")] = "none"
-    goals: Table
-
-
 class ShuntNetworkTable(SpecTable):
+    topology: Annotated[
+        str | None, PlainValidator(lambda value: buildable(value, ("all-pole", "source-load"), ("all-pole",)))
+    ] = None
     antennas: Annotated[str | None, PlainValidator(path_text)] = None
     antenna_pitch: Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")] = None
     symmetric: Annotated[bool, PlainValidator(switch)] = False
@@ -54,12 +40,13 @@ class ShuntNetworkTable(SpecTable):
 class Kind:
     """A kind's keys, and the forms of it that can be built."""
 
-    model: type[SpecTable]
+    model: type[ShuntNetworkTable | FilterTable | MatrixTable]
     technologies: tuple[str, ...]
-    topologies: tuple[str, ...]
     most_bands: int
 
 
 KINDS = {
-    "s-crdn": Kind(ShuntNetworkTable, technologies=("microstrip",), topologies=("all-pole",), most_bands=1),
+    "s-crdn": Kind(ShuntNetworkTable, technologies=("microstrip",), most_bands=1),
+    "filter": Kind(FilterTable, technologies=("microstrip",), most_bands=1),
+    "matrix": Kind(MatrixTable, technologies=("microstrip",), most_bands=1),
 }

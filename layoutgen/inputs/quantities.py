@@ -29,7 +29,7 @@ class Dimension:
     example: str
 
     def parse(self, value: object) -> float:
-        match = _QUANTITY.fullmatch(_tidy(value))
+        match = _QUANTITY.fullmatch(tidy(value))
         if not match:
             raise ValueError(f'{quoted(value)} is not {self.name}; write it like "{self.example}"')
         return self.scale(match[1], match[2])
@@ -58,7 +58,7 @@ CONDUCTIVITY = Dimension("a conductivity", {"MS/m": 1e6, "S/m": 1}, "58 MS/m")
 
 def parse_band(value: object) -> Band:
     """Two frequencies. The first may leave its unit to the second."""
-    match = _BAND.fullmatch(_tidy(value))
+    match = _BAND.fullmatch(tidy(value))
     if not match:
         raise ValueError(f'{quoted(value)} is not a band; give both edges and a unit, like "2.4-2.4835 GHz"')
     low, low_unit, high, high_unit = match.groups()
@@ -72,7 +72,7 @@ def parse_band(value: object) -> Band:
 
 def parse_number(value: object) -> float:
     """A ratio, which has no unit."""
-    text = _tidy(value)
+    text = tidy(value)
     if not re.fullmatch(_NUMBER, text):
         raise ValueError(f"{quoted(value)} is not a plain number; write it like 4.3, with no unit")
     return float(_decimal(text, ""))
@@ -91,7 +91,8 @@ def span_text(low_hz: float, high_hz: float) -> str:
     return f"{number}-{high}" if unit == high.split()[1] else f"{low} to {high}"
 
 
-def _tidy(value: object) -> str:
+def tidy(value: object) -> str:
+    """With plain digits, dashes and spaces. Text too long to be a quantity comes back empty."""
     text = " ".join(unicodedata.normalize("NFKC", str(value)).translate(_DASHES).split())
     return text if len(text) <= _LONGEST else ""
 

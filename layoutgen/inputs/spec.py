@@ -7,10 +7,12 @@ from typing import Literal
 
 from layoutgen.errors import InputError
 from layoutgen.geometry.process import Process
+from layoutgen.inputs.band_pass import BandPass, read_band_pass
 from layoutgen.inputs.document import check_format, read_toml, validate
-from layoutgen.inputs.fields import LONGEST_LABEL, choose, locate
+from layoutgen.inputs.fields import LONGEST_LABEL, locate
 from layoutgen.inputs.goals import Band, Goal
-from layoutgen.inputs.kinds import KIND_NAMES, KINDS, TECHNOLOGY_NAMES, TOPOLOGY_NAMES
+from layoutgen.inputs.keys import KIND_NAMES, TECHNOLOGY_NAMES
+from layoutgen.inputs.kinds import KINDS, ShuntNetworkTable, buildable
 from layoutgen.inputs.process import load_process
 from layoutgen.inputs.text import one_line
 
@@ -18,66 +20,96 @@ FORMAT = 1
 
 
 @dataclass(frozen=True)
-class Spec:
-    """A checked spec. `source` names it in messages; `name` is a user's free text, and no safe file name."""
+class Brief:
+    """What a spec asks of the circuit. `source` names it in messages; `name` is free text, and no safe file name."""
 
     source: str
     name: str
     kind: str
     technology: str
-    process: Process
     antennas: Path | None
-    antenna_pitch_mm: float | None
     bands: tuple[Band, ...]
     topology: str | None
     symmetric: bool
-    connectors: Literal["none", "sma"]
     goals: tuple[Goal, ...]
+    band_pass: BandPass | None
+
+
+@dataclass(frozen=True)
+class Spec(Brief):
+    """That, and what it asks of the part."""
+
+    process: Process
+    antenna_pitch_mm: float | None
+    connectors: Literal["none", "sma"]
 
 
 def load_spec(path: Path) -> Spec:
     """Read a spec file. The paths in it are relative to its folder."""
-    name = one_line(path.stem)[:LONGEST_LABEL]
-    return spec_from_mapping(read_toml(path), relative_to=path.parent, source=str(path), name=name)
+    return _to_build(load_brief(path))
 
 
 def spec_from_mapping(
     values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
 ) -> Spec:
-    """Take the keys and values of a spec file from Python. A key whose value is None counts as left out."""
+    return _to_build(brief_from_mapping(values, relative_to=relative_to, source=source, name=name))
+
+
+def load_brief(path: Path) -> Brief:
+    name = one_line(path.stem)[:LONGEST_LABEL]
+    return brief_from_mapping(read_toml(path), relative_to=path.parent, source=str(path), name=name)
+
+
+def brief_from_mapping(
+    values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
+) -> Brief:
+    """A whole `Spec`, unless its technology is one that is not built. A key whose value is None counts as left out."""
     values = _without_none(values)
     check_format(values, FORMAT, source)
     # With no kind given, any model will report the missing or misspelt key.
-    kind = KINDS[_buildable(values, "kind", KIND_NAMES, tuple(KINDS), source) or next(iter(KINDS))]
-    _buildable(values, "technology", TECHNOLOGY_NAMES, kind.technologies, source)
-    _buildable(values, "topology", TOPOLOGY_NAMES, kind.topologies, source)
+    kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", KIND_NAMES, tuple(KINDS), source)]
+    if kind.model is ShuntNetworkTable and "technology" in values:
+        # Checked ahead of the model, to which another technology's keys would be unknown.
+        _choice(values["technology"], "technology", TECHNOLOGY_NAMES, kind.technologies, source)
     table = validate(kind.model, values, source)
     if len(table.bands) > kind.most_bands:
         raise InputError(
             f'{source}: bands: this version does not build "{table.kind}" for {len(table.bands)} bands; '
             f"give at most {kind.most_bands}"
         )
-    try:
-        process = load_process(table.process, relative_to)
-    except InputError as error:
-        raise InputError(f"{source}: process: {error}") from None
+    if isinstance(table, ShuntNetworkTable):
+        bands, band_pass = table.bands, None
+        goals = [Goal(goal, band, wanted) for goal, wanted in table.goals if wanted is not None for band in bands]
+    else:
+        band, band_pass, goals = read_band_pass(table, relative_to, source)
+        bands = (band,)
     antennas = getattr(table, "antennas", None)
-    return Spec(
+    brief = Brief(
         source=source,
         name=table.name or name,
         kind=table.kind,
         technology=table.technology,
-        process=process,
         antennas=locate(antennas, relative_to) if antennas else None,
-        antenna_pitch_mm=getattr(table, "antenna_pitch", None),
-        bands=table.bands,
-        topology=table.topology,
+        bands=bands,
+        topology=table.topology if isinstance(table.topology, str) else None,
         symmetric=getattr(table, "symmetric", False),
-        connectors=table.connectors,
-        goals=tuple(
-            Goal(goal, band, wanted) for goal, wanted in table.goals if wanted is not None for band in table.bands
-        ),
+        goals=tuple(goals),
+        band_pass=band_pass,
     )
+    if table.technology not in kind.technologies:
+        return brief
+    try:
+        process = load_process(table.process, relative_to)
+    except InputError as error:
+        raise InputError(f"{source}: process: {error}") from None
+    pitch = getattr(table, "antenna_pitch", None)
+    return Spec(**vars(brief), process=process, antenna_pitch_mm=pitch, connectors=table.connectors)
+
+
+def _to_build(brief: Brief) -> Spec:
+    _choice(brief.technology, "technology", TECHNOLOGY_NAMES, KINDS[brief.kind].technologies, brief.source)
+    assert isinstance(brief, Spec)
+    return brief
 
 
 def _without_none(values: Mapping[str, object], depth: int = 1) -> dict[str, object]:
@@ -88,17 +120,8 @@ def _without_none(values: Mapping[str, object], depth: int = 1) -> dict[str, obj
     }
 
 
-def _buildable(
-    values: Mapping[str, object], key: str, names: tuple[str, ...], built: tuple[str, ...], source: str
-) -> str | None:
-    """Checked ahead of the model, to which another kind's keys would be unknown."""
-    if key not in values:
-        return None
+def _choice(value: object, key: str, names: tuple[str, ...], built: tuple[str, ...], source: str) -> str:
     try:
-        word = choose(values[key], names)
+        return buildable(value, names, built)
     except ValueError as error:
         raise InputError(f"{source}: {key}: {error}") from None
-    if word not in built:
-        offered = ", ".join(f'"{name}"' for name in built)
-        raise InputError(f'{source}: {key}: this version does not build "{word}"; it builds {offered}')
-    return word

@@ -9,9 +9,12 @@ import numpy as np
 import shapely
 
 from layoutgen.arrays import Floats
-from layoutgen.inputs.goals import Band
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.response import Response
+from layoutgen.inputs.goals import SHARES
 from layoutgen.metrics.decoupling import System, attach, bare, loss_db
-from layoutgen.report.outcome import Outcome
+from layoutgen.metrics.goals import Scorecard
+from layoutgen.report.outcome import Outcome, system_of
 
 LEFT, RIGHT, TOP, BOTTOM = 44, 410, 10, 230
 
@@ -31,31 +34,61 @@ class Chart:
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     band: tuple[float, float]
-    goal_y: float | None
+    goals: list[tuple[float, float, float]]  # each one's two ends, and its height
 
 
 def charts(outcome: Outcome) -> list[Chart]:
-    band, known = outcome.spec.bands[0], outcome.system.hertz
-    wide = band.sweep(2, beyond=0.12)
+    if outcome.antennas:
+        return _decoupling(outcome.scorecard, outcome.antennas.response, outcome.network)
+    assert outcome.part and outcome.part.verdict.design.synthesised
+    return _filter(outcome.scorecard, outcome.part.verdict.network, outcome.part.verdict.design.synthesised)
+
+
+def _decoupling(card: Scorecard, antennas: Response, network: Response | None) -> list[Chart]:
+    wide, known = card.band.sweep(2, beyond=0.12), system_of(antennas, network).hertz
     hertz = np.linspace(max(wide[0], known[0]), min(wide[1], known[-1]), 241)
-    load = outcome.antennas.response.at(hertz)
+    load = antennas.at(hertz)
     systems: dict[str, System] = {"bare": bare(load)}
-    if outcome.network:
-        systems["network"] = attach(outcome.network.at(hertz), load)
-    wanted = {goal.name: goal.wanted for goal in outcome.spec.goals}
+    if network:
+        systems["network"] = attach(network.at(hertz), load)
     coupling = {(f"S21, {name}", name): -loss_db(system.couplings[:, 0]) for name, system in systems.items()}
     match, accepted = {}, {}
     for name, system in systems.items():
         for k, dash in enumerate(("", " second")):
             match[f"S{k + 1}{k + 1}, {name}", name + dash] = -loss_db(system.reflections[:, k])
             accepted[f"Radio {k + 1}, {name}", name + dash] = 100 * system.accepted[:, k]
-    floor = -10 * np.ceil(wanted["isolation"] / 10 + 2)
-    efficiency = 100 * wanted["efficiency"] if "efficiency" in wanted else None
     return [
-        _chart("Coupling (dB)", hertz, coupling, (floor, 0), band, -wanted["isolation"]),
-        _chart("Reflection (dB)", hertz, match, (-30, 0), band, -wanted["return_loss"]),
-        _chart("Efficiency (%)", hertz, accepted, (0, 100), band, efficiency),
+        _chart("Coupling (dB)", hertz, coupling, (_floor(card, "isolation", 10), 0), card, "isolation"),
+        _chart("Reflection (dB)", hertz, match, (-30, 0), card, "return_loss"),
+        _chart("Efficiency (%)", hertz, accepted, (0, 100), card, "efficiency"),
     ]
+
+
+def _filter(card: Scorecard, network: Response, own: CouplingMatrix) -> list[Chart]:
+    def within(half_widths: float) -> Floats:
+        hertz = card.band.sweep(241, (half_widths - 1) * card.band.fraction / 2)
+        return np.unique(np.clip(hertz, network.hertz[0], network.hertz[-1]))
+
+    def through(hertz: Floats) -> dict[tuple[str, str], Floats]:
+        made, ideal = (-loss_db(s[:, 1, 0]) for s in (network.at(hertz), own.s(hertz)))
+        return {("S21, synthesised", "bare"): ideal, ("S21, the board", "network"): made}
+
+    whole, skirts, passed = network.hertz[::2], within(2), within(1.3)
+    match = {("S11, synthesised", "bare"): -loss_db(own.s(skirts)[:, 0, 0])}
+    for k, dash in enumerate(("", " second")):
+        match[f"S{k + 1}{k + 1}, the board", "network" + dash] = -loss_db(network.at(skirts)[:, k, k])
+    deepest = min(-np.ceil(1.5 * card.figures(network)["insertion_loss_db"]), _floor(card, "insertion_loss", 0, 1))
+    return [
+        _chart("Transmission (dB)", whole, through(whole), (_floor(card, "rejection", 40), 0), card, "rejection"),
+        _chart("Reflection (dB)", skirts, match, (_floor(card, "return_loss", 10), 0), card, "return_loss"),
+        _chart("Pass band (dB)", passed, through(passed), (deepest, 0), card, "insertion_loss"),
+    ]
+
+
+def _floor(card: Scorecard, name: str, least: float, step: float = 10) -> float:
+    """A round level two steps below the deepest goal of this name."""
+    deepest = max([least, *(goal.wanted for goal in card.goals if goal.name == name)])
+    return float(-step * np.ceil(deepest / step + 2))
 
 
 def path_of(shape: shapely.Polygon) -> str:
@@ -69,9 +102,11 @@ def _chart(
     hertz: Floats,
     curves: dict[tuple[str, str], Floats],
     limits: tuple[float, float],
-    band: Band,
-    goal: float | None,
+    card: Scorecard,
+    name: str,
 ) -> Chart:
+    """With a line for each goal of this `name`."""
+    band, factor = card.band, 100 if name in SHARES else -1
     scale, unit = (1e9, "GHz") if band.low_hz >= 1e9 else (1e6, "MHz")
 
     def x(frequency: Floats) -> Floats:
@@ -86,6 +121,7 @@ def _chart(
     ]
     across, up = _ticks(hertz[0], hertz[-1]), _ticks(*limits)
     low, high = x(band.sweep(2)).tolist()
+    marks = [(x(goal.band.sweep(2)), y(np.array(factor * goal.wanted))) for goal in card.goals if goal.name == name]
     return Chart(
         title,
         unit,
@@ -93,7 +129,7 @@ def _chart(
         list(zip(x(across).tolist(), (f"{tick / scale:g}" for tick in across), strict=True)),
         list(zip(y(up).tolist(), (f"{tick + 0:g}" for tick in up), strict=True)),
         (low, high),
-        None if goal is None else float(y(np.array(goal))),
+        [(float(ends[0]), float(ends[1]), float(height)) for ends, height in marks],
     )
 
 

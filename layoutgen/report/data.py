@@ -5,28 +5,18 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
-from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.report import sentences
+from layoutgen.report.figures import goals_data
+from layoutgen.report.matrices import matrix_data
 from layoutgen.report.outcome import Outcome, Part
+from layoutgen.tuning.verdict import Realised
 from layoutgen.version import __version__
 
 FORMAT = 1
 
 
 def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
-    spec, bare, achieved = outcome.spec, outcome.figures(None), outcome.figures(outcome.network)
-    goals = []
-    for each in outcome.scores:
-        name, band = each.goal.name, each.goal.band
-        values = {"wanted": each.goal.wanted, "bare": bare[name], "achieved": each.achieved}
-        unit = "" if name == "efficiency" else "_db"
-        goals.append(
-            {"name": name, "band_hz": [band.low_hz, band.high_hz]}
-            | {key + unit: values[key] for key in values}
-            | {"met": each.met}
-        )
+    spec, bare, achieved = outcome.spec, outcome.bare, outcome.achieved
     data = {
         "format": FORMAT,
         "layoutgen": __version__,
@@ -37,10 +27,12 @@ def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
         "evidence": "full-wave" if outcome.evidence else "circuit",
         "network_needed": outcome.part is not None,
         "headline": sentences.headline(outcome),
+        "notes": sentences.notes(outcome),
         "advice": sentences.advice(outcome),
         "warnings": sentences.warnings(outcome),
-        "goals": goals,
-        "efficiency": {"bare": bare["efficiency"], "achieved": achieved["efficiency"]},
+        "goals": goals_data(outcome.scorecard, achieved, bare),
+        **({"efficiency": {"bare": bare["efficiency"], "achieved": achieved["efficiency"]}} if bare else {}),
+        "figures": dict(achieved),
         "drc": [],
         "coupling_matrix": {},
         "dimensions": {},
@@ -56,13 +48,12 @@ def report_text(data: Mapping[str, Any]) -> str:
 
 
 def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
-    design, layout, evidence = part.verdict.design, part.layout, outcome.evidence
-    why = "as the spec asks" if outcome.spec.topology else "the only one that this version builds"
+    design, layout, evidence, realised = part.verdict.design, part.layout, outcome.evidence, part.verdict.realised
     data: dict[str, Any] = {
-        "topology": {"name": "all-pole", "why": why, "circuit": design.cell.summary},
+        "topology": {"name": design.topology, "why": design.why, "circuit": design.cell.summary},
         "drc": [asdict(finding) for finding in part.findings],
-        "coupling_matrix": _matrix(design.cell.matrix(design.dimensions))
-        | {"synthesised": design.synthesised and _matrix(design.synthesised)},
+        "coupling_matrix": matrix_data(realised.matrix if realised else design.cell.matrix(design.dimensions))
+        | {"synthesised": design.synthesised and matrix_data(design.synthesised)},
         "dimensions": {
             f"{name}_mm": round(float(mm), 3)
             for name, mm in sorted(zip(design.cell.names, design.dimensions, strict=True))
@@ -72,29 +63,32 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
         "ports": [asdict(port) for port in layout.ports],
         "nets": [{"ports": list(net.ports), "vias": net.vias} for net in layout.nets],
     }
+    if realised:
+        data["adjustments"] = _adjustments(realised)
     if part.shortfall and (band := part.shortfall.band):
         data["suggested_band_hz"] = [band.low_hz, band.high_hz]
     if evidence:
         data["full_wave"] = {
             "mesh": evidence.mesh,
             "mesh_error_s": outcome.mesh_error,
-            "coarser_mesh": _figures(outcome.figures(evidence.coarser)),
-            "thick_copper": _figures(outcome.figures(outcome.as_made)),
-            "process_limits": {name: _figures(figures) for name, figures in outcome.at_process_limits.items()},
-            "solves": [asdict(step) for step in evidence.steps],
+            "coarser_mesh": outcome.scorecard.figures(evidence.coarser),
+            "thick_copper": outcome.scorecard.figures(evidence.as_made),
+            "process_limits": outcome.at_process_limits,
+            "solves": [
+                {"mesh": step.mesh, "thick": step.thick, "unknowns": step.unknowns, **step.figures}
+                for step in evidence.steps
+            ],
         }
     return data
 
 
-def _figures(figures: Mapping[str, float]) -> dict[str, float]:
-    return {name if name == "efficiency" else f"{name}_db": value for name, value in figures.items()}
-
-
-def _matrix(matrix: CouplingMatrix) -> dict[str, Any]:
-    return {
-        "nodes": list(matrix.nodes),
-        "values": (matrix.values.round(4) + 0.0).tolist(),
-        "centre_hz": matrix.centre_hz,
-        "fractional_bandwidth": matrix.fractional_bandwidth,
-        "unloaded_q": round(matrix.unloaded_q) if np.isfinite(matrix.unloaded_q) else None,
-    }
+def _adjustments(realised: Realised) -> list[dict[str, Any]]:
+    entries = {realised.matrix.name(*entry): entry for entry in realised.controls.values()}
+    return [
+        {
+            "dimension": f"{name}_mm",
+            "coupling": realised.matrix.name(*own),
+            "per_mm": {coupling: round(float(slopes[entry]), 4) + 0.0 for coupling, entry in entries.items()},
+        }
+        for (name, own), slopes in zip(realised.controls.items(), realised.slopes, strict=True)
+    ]

@@ -8,7 +8,7 @@ from layoutgen.export.fabrication import fabrication_files
 from layoutgen.export.file import File
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.report.data import report_data, report_text
-from layoutgen.report.outcome import Outcome
+from layoutgen.report.outcome import Outcome, system_of
 from layoutgen.report.page import report_page
 from layoutgen.report.sentences import fabrication_notes
 
@@ -27,9 +27,10 @@ def output_files(outcome: Outcome, folder: Path, antenna_file: Path | None) -> t
     if part := outcome.part:
         ports = ", ".join(f"{k} {port.name}" for k, port in enumerate(part.layout.ports, 1))
         touchstone("network", part.verdict.network, f"{source}: the board as drawn.", f"Ports: {ports}.")
-    seen = f"{source}: the board with the antennas attached" if part else "The bare antennas"
-    touchstone("system", outcome.system, f"{seen}, as the radios see them.")
-    touchstone("antennas", outcome.antennas.response, f"{outcome.antennas.name}, as it was used.")
+    if antennas := outcome.antennas:
+        seen = f"{source}: the board with the antennas attached" if part else "The bare antennas"
+        touchstone("system", system_of(antennas.response, outcome.network), f"{seen}, as the radios see them.")
+        touchstone("antennas", antennas.response, f"{antennas.name}, as it was used.")
     if part:
         files |= fabrication_files(part.layout, outcome.spec.process, outcome.spec.name, fabrication_notes(outcome))
     report = report_data(outcome, {key: file.path for key, file in files.items()})

@@ -1,35 +1,18 @@
 """The plot of a Touchstone file: match above, coupling below."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from layoutgen.arrays import Flags, Floats
 from layoutgen.circuit.response import Response
-from layoutgen.errors import InputError
 from layoutgen.inputs.fitness import entry_name
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.survey import decibels
-from layoutgen.report.picture import FORMATS, rendered
 
 _MOST_CURVES = 10
 # Symmetric antennas give curves that lie on each other, which only a dash tells apart.
 _DASHES = ("-", "--", "-.", ":")
-
-
-def save_plot(path: Path, title: str, response: Response, measured: Flags, band: Band | None) -> None:
-    """Write the plot in the format that the path's extension names."""
-    form = path.suffix.lower().removeprefix(".")
-    if form not in FORMATS:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
-    picture = rendered(draw(title, response, measured, band), form)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(picture)
-    except OSError as error:
-        raise InputError(f"{path}: the plot cannot be written: {error.strerror}") from None
 
 
 def draw(title: str, response: Response, measured: Flags, band: Band | None) -> Figure:

@@ -7,15 +7,10 @@ from layoutgen.circuit.response import Response
 from layoutgen.drc.finding import Finding
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.antennas import Antennas
-from layoutgen.inputs.goals import Goal
 from layoutgen.inputs.spec import Spec
 from layoutgen.metrics.decoupling import attach
-from layoutgen.metrics.goals import Score, figure, score
-from layoutgen.tuning.shortfall import Shortfall
-from layoutgen.tuning.tolerance import at_limits
-from layoutgen.tuning.verdict import Evidence, Verdict
-
-FIGURES = ("isolation", "return_loss", "efficiency")
+from layoutgen.metrics.goals import Figures, Scorecard
+from layoutgen.tuning.verdict import Evidence, Shortfall, Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +23,11 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """`part` is None where the antennas meet the goals bare."""
+    """A filter has no `antennas`. `part` is None where the antennas meet the goals bare."""
 
     spec: Spec
-    antennas: Antennas
+    scorecard: Scorecard
+    antennas: Antennas | None
     part: Part | None
 
     @property
@@ -43,42 +39,22 @@ class Outcome:
         return self.part.verdict.evidence if self.part else None
 
     @cached_property
-    def scores(self) -> tuple[Score, ...]:
-        return score(self.spec.goals, self.antennas.response, self.network)
+    def achieved(self) -> Figures:
+        return self.scorecard.figures(self.network)
+
+    @cached_property
+    def bare(self) -> Figures:
+        """Empty for a filter."""
+        return self.scorecard.figures(None) if self.antennas else {}
 
     @property
     def met(self) -> bool:
-        return all(each.met for each in self.scores)
+        return not self.scorecard.missed(self.achieved)
 
     @cached_property
-    def system(self) -> Response:
-        """What the radios see, wherever both the network and the antennas are known."""
-        antennas = self.antennas.response
-        if self.network is None:
-            return antennas
-        known = (self.network.hertz >= antennas.hertz[0]) & (self.network.hertz <= antennas.hertz[-1])
-        hertz = self.network.hertz[known]
-        return Response(hertz, attach(self.network.s[known], antennas.at(hertz)).s)
-
-    def figures(self, network: Response | None) -> dict[str, float]:
-        """All three figures in the band, whether or not each has a goal."""
-        band = self.spec.bands[0]
-        return {name: figure(Goal(name, band, 0), self.antennas.response, network) for name in FIGURES}
-
-    @cached_property
-    def as_made(self) -> Response | None:
-        """The verdict's response, plus what the copper's thickness changes on the coarser mesh."""
-        if self.evidence is None or self.network is None:
-            return None
-        hertz = self.spec.bands[0].sweep(21)
-        return Response(hertz, self.network.at(hertz) + self.evidence.thick.at(hertz) - self.evidence.coarser.at(hertz))
-
-    @cached_property
-    def at_process_limits(self) -> dict[str, dict[str, float]]:
-        if self.evidence is None or self.as_made is None:
-            return {}
-        limits = at_limits(self.as_made, self.evidence.thick_sensitivity, self.spec.process.spread, self.spec.bands[0])
-        return {name: self.figures(response) for name, response in limits.items()}
+    def at_process_limits(self) -> dict[str, Figures]:
+        limits = self.evidence.limits if self.evidence else {}
+        return {name: self.scorecard.figures(response) for name, response in limits.items()}
 
     @cached_property
     def mesh_error(self) -> float | None:
@@ -88,5 +64,14 @@ class Outcome:
         """
         if self.evidence is None or self.network is None:
             return None
-        hertz = self.spec.bands[0].sweep()
+        hertz = self.scorecard.band.sweep()
         return float(abs(self.network.at(hertz) - self.evidence.coarser.at(hertz)).max())
+
+
+def system_of(antennas: Response, network: Response | None) -> Response:
+    """What the radios see, wherever both the network and the antennas are known."""
+    if network is None:
+        return antennas
+    known = (network.hertz >= antennas.hertz[0]) & (network.hertz <= antennas.hertz[-1])
+    hertz = network.hertz[known]
+    return Response(hertz, attach(network.s[known], antennas.at(hertz)).s)

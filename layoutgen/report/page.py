@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from layoutgen.geometry.layout import DIRECTIONS
-from layoutgen.metrics.goals import figure_text, title
+from layoutgen.metrics.goals import title
 from layoutgen.report import charts
 from layoutgen.report.outcome import Outcome
 
@@ -23,12 +23,9 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
         report=data,
         outcome=outcome,
         layout=outcome.part.layout if outcome.part else None,
-        bare=outcome.figures(None),
-        achieved=outcome.figures(outcome.network),
-        scores={each.goal.name: each for each in outcome.scores},
+        columns=outcome.scorecard.columns,
         charts=charts.charts(outcome),
         frame=charts,
         directions=DIRECTIONS,
-        figure_text=figure_text,
         title=title,
     )

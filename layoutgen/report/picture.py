@@ -2,9 +2,12 @@
 
 import io
 import warnings
+from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+
+from layoutgen.errors import InputError
 
 # Each format, with the metadata that would otherwise stamp it with the time.
 FORMATS: dict[str, dict[str, None]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -17,3 +20,16 @@ def rendered(figure: Figure, form: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure.savefig(picture, format=form, dpi=150, metadata=FORMATS[form])
     return picture.getvalue()
+
+
+def save_plot(path: Path, figure: Figure) -> None:
+    """Write the plot in the format that the path's extension names."""
+    form = path.suffix.lower().removeprefix(".")
+    if form not in FORMATS:
+        raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
+    picture = rendered(figure, form)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(picture)
+    except OSError as error:
+        raise InputError(f"{path}: the plot cannot be written: {error.strerror}") from None

@@ -1,9 +1,12 @@
-"""The plot of a process's tables."""
+"""The plots of a process's tables."""
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from layoutgen.geometry.process import Process
 from layoutgen.report.picture import rendered
+from layoutgen.technology.microstrip.filters.shapes import proportions
+from layoutgen.technology.microstrip.filters.tables import ResonatorTables, feed_positions
 from layoutgen.technology.microstrip.tables import Tables
 
 
@@ -26,6 +29,33 @@ def plot_tables(tables: Tables, name: str) -> bytes:
     external.set(xlabel="Tap, as a share of the length from the via", ylabel="External Q at 50 Ω")
     impedance.set(xlabel="Line width (mm)", ylabel="Impedance (Ω)")
     external.legend()
+    return _finished(figure)
+
+
+def plot_resonators(tables: ResonatorTables, process: Process) -> bytes:
+    """A row for each style of resonator, and a colour for each frequency."""
+    figure = Figure(figsize=(13, 8), layout="constrained")
+    figure.suptitle(f"{process.name}: full-wave, half-wave resonators", parse_math=False)
+    for style, (size, coupling, external) in zip(tables.rows[0].styles, figure.subplots(2, 3), strict=True):
+        for k, row in enumerate(tables.rows):
+            found, sizes = row.styles[style], proportions(process, row.hertz)
+            size.loglog(row.hertz / 1e9, found.size_mm, "o", color=f"C{k}", label=f"Q = {found.unloaded_q:.0f}")
+            for marker, (name, values) in zip("os^vDx", found.k_by_gap.items(), strict=False):
+                coupling.semilogx(
+                    tables.gaps_mm, values, marker + "-", color=f"C{k}", label=name * (k == 0), ms=4, lw=0.8
+                )
+            for marker, (kind, values) in zip("os^", found.external_q.items(), strict=False):
+                places = feed_positions(kind, sizes, found.size_mm, tables.gaps_mm)
+                external.loglog(places, values, marker + "-", color=f"C{k}", label=kind * (k == 0), ms=4, lw=0.8)
+        size.set(xlabel="Frequency (GHz)", ylabel=f"Size of the {style} resonator (mm)")
+        coupling.set(xlabel="Gap (mm)", ylabel="k")
+        external.set(xlabel="Tap position, or the feed's gap (mm)", ylabel="External Q at 50 Ω")
+        for axes in (size, coupling, external):
+            axes.legend(fontsize="small")
+    return _finished(figure)
+
+
+def _finished(figure: Figure) -> bytes:
     for axes in figure.axes:
         axes.grid(alpha=0.3, which="both")
         for axis in (axes.xaxis, axes.yaxis):

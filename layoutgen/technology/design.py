@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
@@ -24,10 +25,9 @@ class Cell(Protocol):
     fixed_mm: dict[str, float]  # the sizes that are not tuned
     region: Region  # the dimensions that can be built
     girth: Floats  # how each dimension adds to the board's width plus height, in wavelengths
-    error_scale: Floats  # a likely error in each of the circuit's elements
 
-    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats, errors: Floats | float = 0.0) -> Complexes:
-        """The fast model's S for trials that lie one to a row, its elements off by `errors` times `error_scale`."""
+    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats) -> Complexes:
+        """The fast model's S for trials that lie one to a row."""
 
     def layout(self, dimensions: Floats) -> Layout: ...
 
@@ -38,13 +38,38 @@ class Cell(Protocol):
         """A sentence for each limit of the process that these dimensions press against."""
 
 
-@dataclass(frozen=True, eq=False)
-class Design:
-    """`synthesised` is the closed-form matrix that the dimensions started from, if these antennas have one."""
+class LineCell(Cell, Protocol):
+    """A cell whose fast model is a circuit of lines."""
 
-    cell: Cell
+    error_scale: Floats  # a likely error in each of the circuit's elements
+
+    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats, errors: Floats | float = 0.0) -> Complexes:
+        """With its elements off by `errors` times `error_scale`."""
+
+
+class MatrixCell(Cell, Protocol):
+    """A cell whose fast model is its coupling matrix."""
+
+    controls: dict[str, tuple[int, int]]  # the entry that each dimension sets; one that all share is not listed
+    effects: Floats  # the change of the matrix for each of the three parts of a corner
+
+    def matrices(self, dimensions: Floats) -> Floats:
+        """The values of `matrix` for trials that lie one to a row."""
+
+
+AnyCell = TypeVar("AnyCell", bound=Cell, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Design(Generic[AnyCell]):
+    """`synthesised` is the matrix that the dimensions started from, if there is one. `why` explains the topology."""
+
+    cell: AnyCell
     dimensions: Floats
     synthesised: CouplingMatrix | None
+    topology: str
+    why: str
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +107,25 @@ class Judge:
 
         low, high = dimensions - radius * whole.scale, dimensions + radius * whole.scale
         near = replace(whole, low=np.maximum(whole.low, low), high=np.minimum(whole.high, high))
-        return np.round(maximise(cautious, dimensions, near, steps) / GRID_MM) * GRID_MM
+        return _snapped(maximise(cautious, dimensions, near, steps))
 
 
 def circuit_judge(cell: Cell, objective: Objective) -> Judge:
     probes = objective.dense_probes()
     return Judge(cell, objective, probes, lambda trials: cell.circuit(trials, probes.hertz, probes.corners))
+
+
+def matched(cell: MatrixCell, matrices: Callable[[Floats], Floats], target: Floats, start: Floats) -> Floats:
+    """The dimensions at which a model's matrix has the `target`'s value in every entry that a dimension sets."""
+    region, entries = cell.region, tuple(zip(*cell.controls.values(), strict=True))
+
+    def misses(dimensions: Floats) -> Floats:
+        wrong = (matrices(dimensions[None])[0] - target)[entries]
+        return np.concatenate([wrong, 3e-3 * (dimensions - start) / region.scale])
+
+    inside = np.clip(start, region.low + 1e-6, region.high - 1e-6)
+    return _snapped(least_squares(misses, inside, bounds=(region.low, region.high), x_scale=region.scale).x)
+
+
+def _snapped(dimensions: Floats) -> Floats:
+    return np.round(dimensions / GRID_MM) * GRID_MM

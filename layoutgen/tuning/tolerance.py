@@ -3,26 +3,32 @@
 import numpy as np
 from scipy.linalg import expm
 
+from layoutgen.arrays import Complexes
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.geometry.process import Spread
-from layoutgen.inputs.goals import Band
 
 
-def at_limits(network: Response, sensitivity: Sensitivity, spread: Spread, band: Band) -> dict[str, Response]:
-    """One response over the band for each error and sign, under a name such as "permittivity +1.5 %"."""
-    hertz = band.sweep(21)
+def changes_at_limits(sensitivity: Sensitivity, spread: Spread) -> dict[str, Complexes]:
+    """The change in S for each error and sign, under a name such as "permittivity +1.5 %"."""
     errors = (
         ("each copper edge", f"{1e3 * spread.etch_mm:g} µm", spread.etch_mm, sensitivity.by_etch),
         ("permittivity", f"{100 * spread.permittivity:g} %", spread.permittivity, sensitivity.by_permittivity),
         ("height", f"{100 * spread.height:g} %", spread.height, sensitivity.by_height),
     )
-    s = network.at(hertz)
+    return {
+        f"{name} {symbol}{size}": sign * amount * slope
+        for name, size, amount, slope in errors
+        if amount
+        for symbol, sign in (("−", -1), ("+", 1))
+    }
+
+
+def at_limits(network: Response, sensitivity: Sensitivity, spread: Spread) -> dict[str, Response]:
+    """For a network that varies slowly across the frequencies of `sensitivity`."""
+    hertz, s = network.hertz, network.s
     # S·exp(S⁻¹·dS) has the same slope as S + dS, but a turn of phase does not make it gain power.
     return {
-        f"{name} {symbol}{size}": Response(hertz, s @ expm(sign * amount * np.linalg.solve(s, slope)))
-        for name, size, amount, known in errors
-        if amount
-        for slope in [Response(sensitivity.hertz, known).at(hertz)]
-        for symbol, sign in (("−", -1), ("+", 1))
+        name: Response(hertz, s @ expm(np.linalg.solve(s, Response(sensitivity.hertz, change).at(hertz))))
+        for name, change in changes_at_limits(sensitivity, spread).items()
     }

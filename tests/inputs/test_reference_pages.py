@@ -1,8 +1,10 @@
 import re
+import tomllib
 from pathlib import Path
 
 import numpy as np
 
+import layoutgen
 from layoutgen.circuit.response import Response
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.process import load_process
@@ -18,6 +20,15 @@ def example(page):
 def test_the_spec_example(tmp_path):
     (tmp_path / "a.toml").write_text(example("spec.md"))
     assert [goal.wanted for goal in load_spec(tmp_path / "a.toml").goals] == [20, 10, 0.85]
+
+
+def test_the_filter_and_matrix_examples_build(tmp_path):
+    text = (Path(__file__).parents[2] / "docs" / "filters.md").read_text(encoding="utf-8")
+    built = []
+    for spec in re.findall(r"```toml\n(.*?)```", text, re.DOTALL):
+        report = layoutgen.build(tomllib.loads(spec), tmp_path, draft=True).report
+        built.append((report["status"], report["topology"]["name"]))
+    assert built == [("met", "quadruplet"), ("met", "triplet")]
 
 
 def test_the_process_example(tmp_path):

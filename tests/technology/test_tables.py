@@ -70,7 +70,7 @@ def test_tables_go_with_the_stack_up_and_not_the_name(monkeypatch):
         return tabulation.empty_tables(asked).model_copy(update={"rows": shipped("fr4-0.8mm").rows})
 
     monkeypatch.setattr(tabulation, "compute_tables", compute)
-    thinner = replace(process, stackup=replace(process.stackup, height_mm=0.51))
+    thinner = replace(process, stackup=replace(process.stackup, height_mm=0.5100001))
     assert tables_for(replace(process, name="mine"), print) == shipped("fr4-0.8mm")
     assert tables_for(thinner, print) == tables_for(thinner, print)
     assert computed == [thinner]

@@ -7,15 +7,16 @@ import pytest
 
 from layoutgen.circuit.response import Response
 from layoutgen.em.solver import Solution
+from layoutgen.geometry.process import Spread
 from layoutgen.inputs.antennas import load_antennas
 from layoutgen.inputs.spec import load_spec
-from layoutgen.metrics.goals import score
 from layoutgen.progress import silent
-from layoutgen.synthesis.objective import nominal, objective_for
+from layoutgen.synthesis.decoupling import objective_for
+from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.design import circuit_judge
 from layoutgen.technology.microstrip.all_pole.proposal import propose
 from layoutgen.tuning import trials
-from layoutgen.tuning.verdict import tune
+from layoutgen.tuning.decoupler.course import tune
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +47,7 @@ class StandIn:
 
         class Slopes:
             hertz = derivatives_at
+            by_etch = by_permittivity = by_height = 0
 
             def change_to(self, nearby):
                 return s(nearby, derivatives_at) - s(dimensions, derivatives_at)
@@ -55,13 +57,13 @@ class StandIn:
 
 @pytest.mark.parametrize(("fine_error", "verdicts"), [(0, 1), (0.25, 2)])
 def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monkeypatch, fine_error, verdicts):
-    spec, objective, design = problem
+    _, objective, design = problem
     cell = StandIn(design.cell, fine_error)
     monkeypatch.setattr(trials, "solve", cell.solve)
-    verdict = tune([replace(design, cell=cell)], objective, "fine", silent)
+    verdict = tune([replace(design, cell=cell)], objective, Spread(0, 0, 0), "fine", silent)
     steps = verdict.evidence.steps
-    assert min(steps[0].isolation_db - 20, steps[0].return_loss_db - 10) < -1
-    assert all(each.met for each in score(spec.goals, objective.antennas, verdict.network))
+    assert min(steps[0].figures["isolation_db"] - 20, steps[0].figures["return_loss_db"] - 10) < -1
+    assert objective.scorecard.meets(verdict.network)
     assert [step.mesh for step in steps].count("fine") == verdicts
     final = cell.solve(verdict.design.dimensions, verdict.network.hertz, "fine", False, None)
     assert np.array_equal(final.response.s, verdict.network.s)

@@ -1,4 +1,4 @@
-"""Symbols: the network as a box, with antennas on the right and other ports on the left, and a coaxial jack."""
+"""Symbols: the network as a box, with its antennas or its output on the right, and a coaxial jack."""
 
 import math
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ def files(order: Order) -> dict[str, File]:
 
 def network_symbol(order: Order) -> Symbol:
     nets = network(order).nets
-    sides = [LEFT if port.role == "antenna" else RIGHT for port in order.layout.ports]
+    sides = [LEFT if port.role in ("antenna", "output") else RIGHT for port in order.layout.ports]
     rows = max(sides.count(LEFT), sides.count(RIGHT), 1)
     half_width = GRID_MM * (1 + math.ceil(max(map(len, nets), default=1) * FONT_MM / GRID_MM))
     first = (rows - 1) * ROW_MM / 2

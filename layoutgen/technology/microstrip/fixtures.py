@@ -63,7 +63,7 @@ class Bench:
         arm = shapely.box(0, tap_mm - half, half + lead, tap_mm + half)
         copper = [shapely.union(shapely.box(-half, -half, half, length_mm), arm)]
         port = _port(half + lead, tap_mm, "+x", strip.width_mm)
-        response = self._solve(copper, [Via(0, 0, strip.drill_mm)], [port], 0.35)
+        response = self.solve(copper, [Via(0, 0, strip.drill_mm)], [port], 0.35)
         omega = 2 * np.pi * response.hertz
         y = 1 / (1 / y_from_s(response.s)[:, 0, 0] - 1e-9j * omega * feed.port_nh / REFERENCE_OHM)
         y = y - 1e-12j * omega * feed.port_pf * REFERENCE_OHM
@@ -78,7 +78,7 @@ class Bench:
     def _straight(self, offsets: list[float], width_mm: float, length_mm: float) -> Complexes:
         copper = [shapely.box(x - width_mm / 2, 0, x + width_mm / 2, length_mm) for x in offsets]
         ports = [port for x in offsets for port in (_port(x, 0, "-y", width_mm), _port(x, length_mm, "+y", width_mm))]
-        response = self._solve(copper, [], ports, 0.01)
+        response = self.solve(copper, [], ports, 0.01)
         s: Complexes = response.s[len(response.s) // 2]
         return s
 
@@ -113,9 +113,9 @@ class Bench:
             copper.append(shapely.box(x - half, -half, x + half, length_mm))
             vias.append(Via(x, length_mm - half if opposed else 0, strip.drill_mm))
             ports.append(_port(x, -half, "-y", 2 * half) if opposed else _port(x, length_mm, "+y", 2 * half))
-        return self._solve(copper, vias, ports, span)
+        return self.solve(copper, vias, ports, span)
 
-    def _solve(self, copper: list[shapely.Polygon], vias: list[Via], ports: list[Port], span: float) -> Response:
+    def solve(self, copper: list[shapely.Polygon], vias: list[Via], ports: list[Port], span: float) -> Response:
         board = shapely.box(*shapely.total_bounds(copper)).buffer(5 * self.stackup.height_mm, join_style="mitre")
         layout = Layout(tuple(copper), board, board, tuple(vias), tuple(ports), self.stackup)
         return solve(layout, self.hertz * np.linspace(1 - span, 1 + span, 161), self.mesh, thick=self.thick).response
@@ -126,13 +126,18 @@ def _port(x_mm: float, y_mm: float, facing: Facing, width_mm: float) -> Port:
 
 
 def _resonance(hertz: Floats, admittance: Complexes) -> tuple[float, float]:
-    """The frequency and the slope parameter (f/2)·dB/df of a parallel resonance, from the pole of its impedance."""
-    z, x = 1 / admittance, hertz / hertz.mean()
+    """The frequency and the slope parameter (f/2)·dB/df of a parallel resonance."""
+    pole, residue = pole_of(hertz, 1 / admittance)
+    return pole.real, pole.real / (2 * abs(residue))
+
+
+def pole_of(hertz: Floats, z: Complexes, reach: int = 8) -> tuple[complex, complex]:
+    """An impedance's sharpest pole and its residue, in hertz, from the points within `reach` of it."""
     peak = int(np.argmax(np.abs(np.diff(z))))
-    near = slice(max(peak - 7, 0), peak + 9)
-    z, x = z[near], x[near]
+    near = slice(max(peak + 1 - reach, 0), peak + 1 + reach)
+    z, x = z[near], hertz[near] / hertz.mean()
     # z = a + b·x + residue/(x − pole) is linear in its unknowns once multiplied out.
     pole, *numerator = np.linalg.lstsq(np.column_stack([z, x**2, x, x**0]), z * x)[0]
     if not x[0] < pole.real < x[-1]:
-        raise LayoutgenError(f"a strip shows no quarter-wave resonance near {hertz.mean() / 1e9:.2f} GHz on this board")
-    return float(pole.real * hertz.mean()), float(pole.real / (2 * abs(np.polyval(numerator, pole))))
+        raise LayoutgenError(f"a strip shows no resonance near {hertz.mean() / 1e9:.2f} GHz on this board")
+    return complex(pole * hertz.mean()), complex(np.polyval(numerator, pole) * hertz.mean())

@@ -2,9 +2,11 @@
 
 import json
 from importlib import resources
+from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from layoutgen.cache import cache_path, store
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
@@ -16,6 +18,7 @@ from layoutgen.technology.microstrip.tables import Lines, Row, Strip, Tables
 
 LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
 THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
+Stored = TypeVar("Stored", bound=BaseModel)
 
 
 def frequency_range(process: Process) -> tuple[float, float]:
@@ -40,24 +43,39 @@ def empty_tables(process: Process) -> Tables:
 
 
 def tables_for(process: Process, progress: Progress) -> Tables:
-    wanted = empty_tables(process)
-    path = cache_path("tables", f"{SOLVER_VERSION} {wanted.model_dump_json()}", ".json")
-    shipped = resources.files("layoutgen").joinpath("templates", "tables").iterdir()
-    for candidate in [*shipped, path]:
+    axes = empty_tables(process)
+    return kept("tables", axes) or keep("tables", axes, compute_tables(process, progress))
+
+
+def kept(shelf: str, axes: Stored) -> Stored | None:
+    """The shipped or cached tables that have these axes."""
+    shipped = resources.files("layoutgen").joinpath("templates", shelf).iterdir()
+    for candidate in [*shipped, _place(shelf, axes)]:
         try:
-            tables = Tables.model_validate_json(candidate.read_bytes())
+            tables = axes.model_validate_json(candidate.read_bytes())
         except (OSError, ValidationError):
             continue
-        if tables.rows and tables.model_copy(update={"rows": [], "thick": None}) == wanted:
+        if tables != axes and all(getattr(tables, key) == getattr(axes, key) for key in axes.model_fields_set):
             return tables
-    tables = compute_tables(process, progress)
-    store(path, tables_text(tables).encode())
-    return tables
+    return None
 
 
-def tables_text(tables: Tables) -> str:
-    """JSON, to six figures, which is more than the solver's accuracy."""
-    return json.dumps(json.loads(tables.model_dump_json(), parse_float=lambda text: float(f"{float(text):.6g}"))) + "\n"
+def keep(shelf: str, axes: Stored, tables: Stored) -> Stored:
+    """The tables as the cache will give them back, so that a first build and a later one agree."""
+    text = tables_text(tables)
+    store(_place(shelf, axes), text.encode())
+    return axes.model_validate_json(text)
+
+
+def _place(shelf: str, axes: BaseModel) -> Path:
+    return cache_path(shelf, f"{SOLVER_VERSION} {axes.model_dump_json()}", ".json")
+
+
+def tables_text(tables: BaseModel) -> str:
+    """JSON, with the solver's results to six figures, which is more than its accuracy. The axes stay exact."""
+    exact = tables.model_dump_json()
+    rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.6g}"))
+    return json.dumps(json.loads(exact) | {key: rounded[key] for key in ("rows", "thick") if key in rounded}) + "\n"
 
 
 def compute_tables(process: Process, progress: Progress) -> Tables:

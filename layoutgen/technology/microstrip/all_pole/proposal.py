@@ -8,18 +8,16 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.spec import Spec
 from layoutgen.progress import Progress
 from layoutgen.synthesis.all_pole import AllPole, synthesise
-from layoutgen.synthesis.objective import Objective
-from layoutgen.technology.design import Design, circuit_judge
+from layoutgen.synthesis.decoupling import DecouplingObjective
+from layoutgen.technology.design import Design, LineCell, circuit_judge
 from layoutgen.technology.microstrip import launch
 from layoutgen.technology.microstrip.all_pole.circuit import Topology
 from layoutgen.technology.microstrip.all_pole.floorplan import Plan, Site
 from layoutgen.technology.microstrip.all_pole.routing import route
 from layoutgen.technology.microstrip.all_pole.search import Found, search
-from layoutgen.technology.microstrip.kit import Kit, kit_for
-from layoutgen.technology.microstrip.tables import OutsideTableError, look_up
-from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
+from layoutgen.technology.microstrip.kit import Kit
+from layoutgen.technology.microstrip.suitability import kit_of
 
-WIDEST_RATIO = 1.6
 FRAGILITY_COST = 0.8  # for each dB that a design misses by at its worst corner: full wave tends to make that worse
 SECOND_STUB_COST_DB = 0.4  # what a second matching section must gain to be worth its room
 
@@ -34,14 +32,15 @@ class Effort:
 QUICK, THOROUGH = Effort(starts=40, polished=2, steps=30), Effort(starts=120, polished=4, steps=50)
 
 
-def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -> list[Design]:
+def propose(spec: Spec, objective: DecouplingObjective, quick: bool, progress: Progress) -> list[Design[LineCell]]:
     """Designs, best first. Both ways of shorting the strips are tried, as they give couplings of opposite sign."""
-    kit, effort = _kit(spec, objective, progress), QUICK if quick else THOROUGH
+    kit, effort = kit_of(spec, progress), QUICK if quick else THOROUGH
     site = _site(spec, kit)
     centre = objective.band.centre_hz
     circuits = synthesise(objective.antennas.at(np.array([centre]))[0], centre, kit.lookup.interdigital_k.y.max())
+    why = "as the spec asks" if spec.topology else "the only one that this version builds"
     # One design a floorplan: a second that differs only in its lengths would be no alternative in tuning.
-    rated: dict[Plan, tuple[float, Design]] = {}
+    rated: dict[Plan, tuple[float, Design[LineCell]]] = {}
     for sections in (1, 2):
         topologies = [Topology(opposed, sections) for opposed in (True, False)]
         found = [
@@ -52,7 +51,8 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
             if placed := route(kit, each.topology, site, each.lengths):
                 judge = circuit_judge(placed[0], objective)
                 dimensions = judge.improve(placed[1], radius=3, steps=effort.steps)
-                design = Design(placed[0], dimensions, _nearest(kit, circuits, each).matrix if circuits else None)
+                closed_form = _nearest(kit, circuits, each).matrix if circuits else None
+                design = Design(placed[0], dimensions, closed_form, "all-pole", why)
                 plan, weakest = placed[0].plan, min(float(judge(dimensions[None]).least.min()), 0)
                 worth = judge.worth(dimensions) + FRAGILITY_COST * weakest - SECOND_STUB_COST_DB * sections
                 if plan not in rated or worth > rated[plan][0]:
@@ -67,27 +67,6 @@ def propose(spec: Spec, objective: Objective, quick: bool, progress: Progress) -
     return [design for _, design in sorted(rated.values(), key=lambda pair: -pair[0])]
 
 
-def _kit(spec: Spec, objective: Objective, progress: Progress) -> Kit:
-    low, high = frequency_range(spec.process)
-    if not low <= objective.band.centre_hz <= high:
-        raise InputError(
-            f"{spec.source}: bands: the centre of {objective.band} lies outside the tables of {spec.process.name}, "
-            f"which cover {low / 1e9:g}-{high / 1e9:g} GHz; a printed network is not built outside them"
-        )
-    if objective.band.high_hz > WIDEST_RATIO * objective.band.low_hz:
-        raise InputError(
-            f"{spec.source}: bands: {objective.band} is wider than two resonators can serve; "
-            f"keep the upper edge within {WIDEST_RATIO:g} times the lower"
-        )
-    try:
-        return kit_for(spec.process, look_up(tables_for(spec.process, progress), objective.band.centre_hz))
-    except OutsideTableError:
-        raise InputError(
-            f"{spec.source}: process: {spec.process.name} has no 50 ohm line within its tables; "
-            "use a thicker board, or one of lower permittivity"
-        ) from None
-
-
 def _site(spec: Spec, kit: Kit) -> Site:
     connectors = spec.connectors == "sma"
     least = launch.PITCH_MM if connectors else kit.line_mm + kit.clearance_mm
@@ -96,14 +75,6 @@ def _site(spec: Spec, kit: Kit) -> Site:
         raise InputError(
             f"{spec.source}: antenna_pitch: {spec.antenna_pitch_mm:g} mm leaves no room for {cause}; "
             f"give at least {least:.1f} mm"
-        )
-    if (
-        connectors
-        and kit.line_mm / 2 + spec.process.stackup.height_mm / 2 > launch.PAD_OFFSET_MM - launch.PAD_WIDTH_MM / 2
-    ):
-        raise InputError(
-            f"{spec.source}: connectors: a {kit.line_mm:g} mm line does not fit between an SMA's legs; "
-            "use a thinner board"
         )
     return Site(spec.antenna_pitch_mm, connectors)
 

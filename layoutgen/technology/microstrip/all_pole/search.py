@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.synthesis.all_pole import AllPole
-from layoutgen.synthesis.objective import Objective
+from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.optimisers import descend_many
 from layoutgen.technology.microstrip import launch
 from layoutgen.technology.microstrip.all_pole.cell import RESONATOR_RANGE
@@ -80,7 +80,7 @@ class Space:
 
 
 def search(
-    kit: Kit, topology: Topology, site: Site, objective: Objective, circuits: Sequence[AllPole], starts: int
+    kit: Kit, topology: Topology, site: Site, objective: DecouplingObjective, circuits: Sequence[AllPole], starts: int
 ) -> list[Found]:
     """Distinct local optima, best first. The scatter is seeded, so the same spec always gives the same ones."""
     probes = objective.sparse_probes()

@@ -9,7 +9,7 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.synthesis.objective import Probes, nominal
-from layoutgen.technology.design import GRID_MM, Cell
+from layoutgen.technology.design import GRID_MM, LineCell
 
 FITTED_POINTS = 9
 PRIOR = 0.04  # how strongly the fit prefers elements that are as drawn
@@ -28,7 +28,7 @@ class Refinement:
 class Surrogate:
     """S at the probes: the circuit with its fitted errors, plus the remainder and the remainder's slopes."""
 
-    cell: Cell
+    cell: LineCell
     probes: Probes
     about: Floats
     errors: Floats
@@ -49,7 +49,7 @@ class Surrogate:
         return Refinement(errors - self.errors, finer.at(hertz) - circuit - self.remainder)
 
 
-def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:
+def align(cell: LineCell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:
     errors = _extract(cell, dimensions, solved)
     nudges = 2 * GRID_MM * np.vstack([np.zeros(len(dimensions)), np.eye(len(dimensions))])
     circuit = cell.circuit(dimensions + nudges, probes.hertz, nominal(len(probes.hertz)), errors)
@@ -59,7 +59,7 @@ def align(cell: Cell, dimensions: Floats, solved: Response, sensitivity: Sensiti
     return Surrogate(cell, probes, dimensions, errors, solved.at(probes.hertz) - circuit[0], slopes)
 
 
-def _extract(cell: Cell, dimensions: Floats, solved: Response) -> Floats:
+def _extract(cell: LineCell, dimensions: Floats, solved: Response) -> Floats:
     """The errors in the circuit's elements that best explain the solve."""
     hertz = np.linspace(solved.hertz[0], solved.hertz[-1], FITTED_POINTS)
     target, count = solved.at(hertz), len(cell.error_scale)

@@ -1,29 +1,22 @@
 """Why a design misses its goals, and over what band it would not."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band
 from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth
-from layoutgen.synthesis.objective import Objective
-from layoutgen.technology.design import Design, circuit_judge
+from layoutgen.synthesis.decoupling import DecouplingObjective
+from layoutgen.technology.design import Design, LineCell, circuit_judge
+from layoutgen.tuning.verdict import Shortfall
 
 NARROWEST_SHARE = 0.03
 MOST_OWED_DB = 2.0
 SURE_DB = 0.5  # the circuit model's margin at which full-wave tuning can be expected to meet the goals
 
 
-@dataclass(frozen=True)
-class Shortfall:
-    """`band` is the widest, about the same centre, in which the circuit model meets the goals."""
-
-    limits: tuple[str, ...]
-    band: Band | None
-
-
-def explain(design: Design, objective: Objective, reached: Response) -> Shortfall:
+def explain(design: Design[LineCell], objective: DecouplingObjective, reached: Response) -> Shortfall:
     """`design` is the circuit model's best, and `reached` the response of the board that was made of it."""
     band, limits = objective.band, []
     q = sharpest_mode_q(objective.antennas, band)
@@ -55,10 +48,14 @@ def explain(design: Design, objective: Objective, reached: Response) -> Shortfal
     raised = replace(
         objective, isolation_db=objective.isolation_db + owed, return_loss_db=objective.return_loss_db + owed
     )
-    return Shortfall(tuple(limits), _widest_band(design, raised))
+    if narrower := _widest_band(design, raised):
+        return Shortfall((*limits, f'The circuit model meets these goals with bands = ["{narrower}"].'), narrower)
+    return Shortfall(
+        (*limits, "No narrower band was found that would surely meet these goals; ask for what was reached.")
+    )
 
 
-def _widest_band(design: Design, objective: Objective) -> Band | None:
+def _widest_band(design: Design[LineCell], objective: DecouplingObjective) -> Band | None:
     """Bisect the width on a logarithmic scale, re-optimising the dimensions at each."""
     band, dimensions, found = objective.band, design.dimensions, None
     middle, half = (band.low_hz + band.high_hz) / 2, (band.high_hz - band.low_hz) / 2

@@ -5,14 +5,16 @@ import numpy as np
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
-from layoutgen.technology.design import Cell, Judge
-from layoutgen.tuning.surrogate import Refinement, Surrogate, align
+from layoutgen.synthesis.objective import Objective
+from layoutgen.technology.design import Judge, LineCell
+from layoutgen.tuning.decoupler.surrogate import Refinement, Surrogate, align
 from layoutgen.tuning.trials import Trials
 
 MOST_SOLVES = 7
 PATIENCE = 2  # steps before a design with no hope of meeting the goals is left as it is
 RADIUS = 1.5
 FIRST_CAUTION = 1.0
+MOST_GAIN = 1.25
 # Each board gets a new mesh, which alone moves its worth by about this much. A step that loses less is still taken.
 MESH_NOISE = 2.0
 CLEAR_DB = 0.4  # the margin at which the goals count as met here, ahead of the finer mesh's verdict
@@ -22,9 +24,11 @@ WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and a
 class Tuner:
     """Holds the best board solved so far."""
 
-    def __init__(self, trials: Trials, cell: Cell, dimensions: Floats, mesh: MeshName) -> None:
-        self.trials, self.cell, self.mesh = trials, cell, mesh
-        self.probes = trials.objective.dense_probes()
+    def __init__(
+        self, trials: Trials, objective: Objective, cell: LineCell, dimensions: Floats, mesh: MeshName
+    ) -> None:
+        self.trials, self.objective, self.cell, self.mesh = trials, objective, cell, mesh
+        self.probes = objective.dense_probes()
         self.finer = Refinement()
         self.caution = FIRST_CAUTION
         self.best, self.response = self._solve(dimensions)
@@ -49,7 +53,7 @@ class Tuner:
             judge = self._judge(current)
             if count >= PATIENCE and self.margin_db < 0 and _hope_db(judge, current.about) < CLEAR_DB / 2:
                 return
-            proposed = judge.improve(current.about, RADIUS, caution=self.caution)
+            proposed = _step(judge, current.about, self.caution)
             expected, record = judge.worth(proposed), self._judge(self.best).worth(self.dimensions)
             if expected - record < WORTH_A_SOLVE[self.margin_db > CLEAR_DB] and (
                 current is self.best or self.margin_db > CLEAR_DB
@@ -68,13 +72,22 @@ class Tuner:
                 self.best, self.response = surrogate, response
 
     def _judge(self, surrogate: Surrogate) -> Judge:
-        return Judge(self.cell, self.trials.objective, self.probes, surrogate.refined(self.finer))
+        return Judge(self.cell, self.objective, self.probes, surrogate.refined(self.finer))
 
     def _solve(self, dimensions: Floats) -> tuple[Surrogate, Response]:
         solution = self.trials.solve(self.cell.layout(dimensions), self.mesh, slopes=True)
         return align(self.cell, dimensions, solution.response, solution.derivatives(), self.probes), solution.response
 
 
+def _step(judge: Judge, dimensions: Floats, caution: float) -> Floats:
+    """The best board nearby. A surrogate that gains power there is being stretched too far, so the step shrinks."""
+    for radius in RADIUS / 3.0 ** np.arange(3):
+        proposed = judge.improve(dimensions, radius, caution=caution)
+        if np.linalg.svd(judge.model(proposed[None]), compute_uv=False).max() < MOST_GAIN:
+            break
+    return proposed
+
+
 def _hope_db(judge: Judge, dimensions: Floats) -> float:
     """The margin that the surrogate would reach if it could be trusted far from these dimensions."""
-    return judge.margin_db(judge.improve(dimensions, RADIUS, caution=0.1 * FIRST_CAUTION))
+    return judge.margin_db(_step(judge, dimensions, 0.1 * FIRST_CAUTION))

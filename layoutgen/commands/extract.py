@@ -1,0 +1,180 @@
+"""`layoutgen extract`: the coupling matrix of a response, and how it differs from a build's."""
+
+from dataclasses import asdict, dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from layoutgen.circuit import extraction
+from layoutgen.circuit.fitting import Fit
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.response import Response
+from layoutgen.errors import InputError
+from layoutgen.inputs.built import Built, read_built
+from layoutgen.inputs.filter_data import FEWEST_POINTS, likely_bands, load_filter_data
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.quantities import parse_band, span_text
+from layoutgen.inputs.text import one_line
+from layoutgen.report.matrices import matrix_data, matrix_lines, scale_text, zeros_data, zeros_text
+from layoutgen.tuning.corrections import Correction, corrections
+
+FORMAT = 1
+CLOSE = 0.03  # the misfit in |S| up to which the matrix is taken to describe the data
+FAR_OFF = 0.5  # an error in the matrix beyond which a first-order correction is only a first step
+
+
+@dataclass(frozen=True, eq=False)
+class Extraction:
+    """`ok` is true if the matrix describes the data. `misfit` is the largest difference in |S| over `fitted_hz`."""
+
+    name: str
+    _fit: Fit
+    misfit: float
+    fitted_hz: tuple[float, float]
+    _corrections: tuple[Correction, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return self.misfit <= CLOSE
+
+    def as_json(self) -> dict[str, Any]:
+        matrix = matrix_data(self._fit.matrix)
+        return {
+            "format": FORMAT,
+            "file": self.name,
+            "order": self._fit.matrix.order,
+            "unloaded_q": matrix["unloaded_q"],
+            "coupling_matrix": matrix,
+            "zeros": zeros_data(self._fit.matrix, extraction.SKIRTS),
+            "ports": [{"phase_degrees": phase, "delay_s": delay} for phase, delay in self._lines()],
+            "misfit": self.misfit,
+            "fitted_hz": list(self.fitted_hz),
+            "corrections": [asdict(each) for each in self._corrections],
+            "warnings": list(self.warnings),
+        }
+
+    def as_text(self) -> str:
+        matrix = self._fit.matrix
+        removed = "; ".join(f"{phase:.1f}°, {1e12 * delay:.0f} ps" for phase, delay in self._lines())
+        lines = [
+            f"{self.name}: order {matrix.order}, {scale_text(matrix)}",
+            *matrix_lines(matrix),
+            f"Zeros within the fit: {zeros_text(matrix, extraction.SKIRTS)}",
+            f"Removed at the ports, one way: {removed}",
+            f"The matrix's circuit model fits within {self.misfit:.3f} in |S| over {span_text(*self.fitted_hz)}.",
+        ]
+        if self._corrections:
+            lines.append(
+                f"  {'coupling':<10}{'designed':>9}{'realised':>10}   {'dimension':<16}{'drawn':>8}{'change':>9}"
+            )
+        lines += [
+            f"  {each.coupling:<10}{each.designed:>9.4f}{each.realised:>10.4f}   "
+            f"{each.dimension.removesuffix('_mm'):<16}{each.drawn_mm:>8.3f}{each.change_mm:>+9.3f} mm"
+            for each in self._corrections
+        ]
+        return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
+
+    def _lines(self) -> list[tuple[float, float]]:
+        phases = (np.degrees(self._fit.phases) + 180) % 360 - 180
+        return list(zip(phases.round(2).tolist(), self._fit.delays_s.tolist(), strict=True))
+
+
+def extract(
+    path: str | PathLike[str],
+    *,
+    band: str | None = None,
+    order: int | None = None,
+    zeros: int | None = None,
+    against: str | PathLike[str] | None = None,
+    plot: str | PathLike[str] | None = None,
+) -> Extraction:
+    """Fit a coupling matrix to a Touchstone file: in the folded form, or in that of the build folder `against`.
+
+    The pass band and the order are found from the data unless given. `zeros` is the most that the matrix may have.
+    """
+    path, built = Path(path), None if against is None else read_built(Path(against))
+    if built and (band, order, zeros) != (None, None, None):
+        raise InputError("against: the build gives the band, the order and the zeros; leave those out")
+    if order is not None and not 1 <= order <= extraction.MOST_ORDER:
+        raise InputError(f"order: give 1 to {extraction.MOST_ORDER}, not {order}")
+    if zeros is not None and not 0 <= zeros <= (order or extraction.MOST_ORDER):
+        raise InputError(f"zeros: give from 0 to the order, not {zeros}")
+    response, warnings = load_filter_data(path, built.matrix.ports if built else 2)
+    with threadpool_limits(1, user_api="blas"):
+        if built:
+            near = _near(response, built.matrix, built.matrix.order, path)
+            fit = extraction.extract_like(near, built.matrix, extraction.spread_of(built.matrix, built.entries))
+        else:
+            bands = likely_bands(response, str(path)) if band is None else [_band(band)]
+            near, fit = _folded(response, bands, order, zeros, path)
+    name, misfit, fitted = one_line(path.name), fit.misfit(near), (float(near.hertz[0]), float(near.hertz[-1]))
+    changes = tuple(corrections(built, fit.matrix)) if built and misfit <= 3 * CLOSE else ()
+    if plot is not None:
+        from layoutgen.report.picture import save_plot
+        from layoutgen.report.responses import draw_fit
+
+        save_plot(Path(plot), draw_fit(name, near, Response(near.hertz, fit.s(near.hertz))))
+    return Extraction(name, fit, misfit, fitted, changes, (*warnings, *_doubts(misfit, built, changes)))
+
+
+def _band(text: str) -> Band:
+    try:
+        return parse_band(text)
+    except ValueError as error:
+        raise InputError(f"band: {error}") from None
+
+
+def _folded(
+    response: Response, bands: list[Band], order: int | None, zeros: int | None, path: Path
+) -> tuple[Response, Fit]:
+    """The fit in the first of these bands that gives a close one, or else the closest; and the data that it took."""
+    found = []
+    for band in bands:
+        frame = CouplingMatrix(("S", "L"), 2, np.zeros((2, 2)), band.centre_hz, band.fraction)
+        if band is not bands[-1] and len(extraction.near_band(response, frame).hertz) < _needed(order or 1):
+            continue
+        near = _near(response, frame, order or 1, path)
+        found.append((near, extraction.extract(near, band.centre_hz, band.fraction, order, zeros)))
+        if found[-1][1].misfit(near) <= CLOSE:
+            break
+    return min(found, key=lambda pair: pair[1].misfit(pair[0]))
+
+
+def _needed(order: int) -> int:
+    return max(4 * order + 8, FEWEST_POINTS)
+
+
+def _near(response: Response, frame: CouplingMatrix, order: int, path: Path) -> Response:
+    near, edges = extraction.near_band(response, frame), frame.hertz(np.array([-0.9, 0.9]))
+    if not response.covers(edges):
+        raise InputError(
+            f"{path}: the data covers {span_text(response.hertz[0], response.hertz[-1])}, and not the whole pass band "
+            f"about {frame.centre_hz / 1e6:.6g} MHz; sweep the band and its skirts"
+        )
+    if len(near.hertz) < (needed := _needed(order)):
+        raise InputError(
+            f"{path}: only {len(near.hertz)} points lie in the pass band and its skirts; sweep at least {needed} there"
+        )
+    return near
+
+
+def _doubts(misfit: float, built: Built | None, changes: tuple[Correction, ...]) -> list[str]:
+    check = (
+        "that this is the part of that build, with its ports the same way round"
+        if built
+        else "the band, order and zeros"
+    )
+    doubts = {
+        f"No matrix was found that fits within {CLOSE:g}, so do not rely on this one; check {check}.": misfit > CLOSE,
+        "The build is a draft, so the changes come from its tables and not from a full-wave solve.": bool(
+            built and not built.full_wave
+        ),
+        "The part is far from its design, so the changes are a first step: extract again after making them.": any(
+            abs(each.realised - each.designed) > FAR_OFF for each in changes
+        ),
+    }
+    return [doubt for doubt, holds in doubts.items() if holds]

@@ -1,0 +1,122 @@
+"""`layoutgen synth`: a spec's coupling matrix and its response, with no layout."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.response import Response
+from layoutgen.errors import InputError
+from layoutgen.export.folder import check_writable, write_folder
+from layoutgen.export.touchstone import touchstone_text
+from layoutgen.inputs.band_pass import BandPass
+from layoutgen.inputs.spec import Brief, brief_from_mapping, load_brief
+from layoutgen.metrics.goals import Figures, Scorecard
+from layoutgen.report.figures import figure_table, goals_data, missed
+from layoutgen.report.matrices import matrix_csv, matrix_data, matrix_lines, scale_text, zeros_data, zeros_text
+from layoutgen.synthesis.filter import Synthesis, response_of, scorecard_for, synthesise
+from layoutgen.technology.loss import likely_q
+
+FORMAT = 1
+WIDENINGS = (0.0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
+
+
+@dataclass(frozen=True, eq=False)
+class Synthesised:
+    """`ok` is true if the matrix meets every goal on the circuit model, as it is or once its band is widened."""
+
+    name: str
+    _found: Synthesis
+    _card: Scorecard
+    _figures: Figures
+    _widening: float | None
+
+    @property
+    def ok(self) -> bool:
+        return self._widening is not None
+
+    def as_json(self) -> dict[str, Any]:
+        matrix = self._found.matrix
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            "status": "met" if self._widening == 0 else "missed",
+            "met_if_widened_by": self._widening,
+            "evidence": "circuit",
+            "order": matrix.order,
+            "topology": self._found.form,
+            "coupling_matrix": matrix_data(matrix),
+            "zeros": zeros_data(matrix),
+            "goals": goals_data(self._card, self._figures, {}),
+            "notes": list(self._found.notes),
+        }
+
+    def as_text(self) -> str:
+        matrix = self._found.matrix
+        lines = [f"{self.name}: order {matrix.order}, {self._found.form}; {scale_text(matrix)}", *matrix_lines(matrix)]
+        if matrix.ports == 2:
+            short = missed(self._card, self._figures, " reaches")
+            lines += [f"Zeros: {zeros_text(matrix)}", *figure_table(self._card, {"matrix": self._figures})]
+            lines.append(f"Goals missed (circuit model): {short}." if short else "Every goal is met (circuit model).")
+        if self._widening:
+            lines.append(f"With its band {100 * self._widening:.0f} % wider it meets them all; a build widens it.")
+        return "\n".join([*lines, *self._found.notes])
+
+
+def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[str] | None = None) -> Synthesised:
+    """Synthesise a "filter" or a "matrix" spec. With `out`, write the matrix, its response and a plot there."""
+    brief = brief_from_mapping(spec) if isinstance(spec, Mapping) else load_brief(Path(spec))
+    if brief.band_pass is None:
+        raise InputError(
+            f'{brief.source}: kind: the matrix of an "{brief.kind}" depends on its lines and matching; '
+            "`layoutgen build --draft` gives them all in seconds"
+        )
+    if out is not None:
+        check_writable(Path(out))
+    with threadpool_limits(1, user_api="blas"):
+        found = _with_loss(brief, brief.band_pass)
+    card = scorecard_for(brief, found.matrix) if found.matrix.ports == 2 else Scorecard(brief.bands[0], ())
+    figures = card.figures(response_of(found.matrix, card))
+    result = Synthesised(brief.name, found, card, figures, _widening(found.matrix, card))
+    if out is None:
+        return result
+    written = write_folder(Path(out), _files(result, found.matrix, card), keep_earlier=True)
+    return replace(result, _found=replace(found, notes=(*found.notes, *written.notes)))
+
+
+def _with_loss(brief: Brief, asked: BandPass) -> Synthesis:
+    q = asked.unloaded_q or likely_q(brief)
+    found = synthesise(brief, asked, q or np.inf)
+    note = "The resonators' loss is not known here and is left out; give unloaded_q to include it."
+    return found if q else replace(found, notes=(*found.notes, note))
+
+
+def _widening(matrix: CouplingMatrix, card: Scorecard) -> float | None:
+    """The least share by which a wider band lifts the edges, which loss rounds off, to the goals."""
+    for share in WIDENINGS:
+        wider = replace(matrix, fractional_bandwidth=matrix.fractional_bandwidth * (1 + share))
+        if card.meets(response_of(wider, card)):
+            return share
+    return None
+
+
+def _files(result: Synthesised, matrix: CouplingMatrix, card: Scorecard) -> dict[str, bytes]:
+    from layoutgen.report.picture import rendered
+    from layoutgen.report.responses import draw_matrix
+
+    edges = [*matrix.hertz(np.array([-4.0, 4.0])), *(edge for goal in card.goals for edge in goal.band.sweep(2))]
+    hertz = np.linspace(min(edges), max(edges), 801)
+    response = Response(hertz, matrix.s(hertz))
+    comment = "Computed by a circuit model: the coupling matrix alone."
+    return {
+        "synthesis.json": (json.dumps(result.as_json(), indent=1, ensure_ascii=False) + "\n").encode(),
+        "matrix.csv": matrix_csv(matrix).encode(),
+        f"response.s{matrix.ports}p": touchstone_text(response, [comment]).encode(),
+        "response.png": rendered(draw_matrix(result.name, matrix, response, card.goals), "png"),
+    }

@@ -1,0 +1,70 @@
+"""What a build's report says of its matrix, and of the dimensions that set it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from layoutgen.arrays import Floats
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.errors import InputError
+from layoutgen.inputs.couplings import MOST_ORDER, MOST_PORTS
+from layoutgen.inputs.stored import REPORT, Entry, read_stored
+from layoutgen.inputs.text import one_line
+
+_Positive = Annotated[float, Field(gt=0)]
+
+
+class _Matrix(Entry):
+    nodes: Annotated[list[str], Field(min_length=3, max_length=MOST_ORDER + MOST_PORTS)]
+    values: list[list[float]]
+    centre_hz: _Positive
+    fractional_bandwidth: _Positive
+    unloaded_q: _Positive | None
+
+
+class _Adjustment(Entry):
+    dimension: str
+    coupling: str
+    per_mm: dict[str, float]
+
+
+class _Report(Entry):
+    format: Literal[1]
+    adjustments: Annotated[list[_Adjustment], Field(min_length=1)]
+    evidence: str
+    coupling_matrix: _Matrix
+    dimensions: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Built:
+    """Dimension k is there to set `entries[k]`. `slopes[k]` is what a millimetre more of it does to each entry."""
+
+    matrix: CouplingMatrix
+    dimensions: dict[str, float]
+    entries: list[tuple[int, int]]
+    slopes: Floats
+    full_wave: bool
+
+
+def read_built(folder: Path) -> Built:
+    path = folder / REPORT if folder.suffix != ".json" else folder
+    report = read_stored(path, _Report, "report of a filter's or a matrix's build")
+    stored, rows = report.coupling_matrix, report.adjustments
+    order = sorted(range(len(stored.nodes)), key=lambda k: stored.nodes[k].isdigit())
+    nodes = tuple(one_line(stored.nodes[k]) for k in order)
+    try:
+        values = np.array(stored.values)[np.ix_(order, order)]
+        entries = [(nodes.index(a), nodes.index(b)) for a, b in (row.coupling.split("-") for row in rows)]
+        slopes = np.array([[row.per_mm[other.coupling] for other in rows] for row in rows])
+        dimensions = {one_line(row.dimension): report.dimensions[row.dimension] for row in rows}
+    except (ValueError, KeyError, IndexError):
+        raise InputError(f"{path}: its adjustments, dimensions and coupling_matrix disagree; build again") from None
+    ports = sum(not node.isdigit() for node in nodes)
+    scale = stored.centre_hz, stored.fractional_bandwidth, stored.unloaded_q or np.inf
+    return Built(
+        CouplingMatrix(nodes, ports, values, *scale), dimensions, entries, slopes, report.evidence == "full-wave"
+    )

@@ -1,0 +1,167 @@
+"""A user's own coupling matrix: named couplings, or a CSV file as spreadsheets save it.
+
+Each function raises ValueError with the place, the cause and the fix.
+"""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from layoutgen.arrays import Floats
+from layoutgen.circuit.matrix import numbered
+from layoutgen.inputs.quantities import tidy
+from layoutgen.inputs.text import quoted, read_text
+
+MOST_ORDER = 12
+MOST_PORTS = 8
+LIMIT_MB = 1
+LARGEST = 100
+ROUNDING = 1.5e-3  # two printed copies of one coupling may differ by this much
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_EMPTY = ("", "-", "·")
+
+
+def pair_of(name: object, ports: Sequence[str]) -> tuple[int, int]:
+    """The two nodes of a name such as "S-1". The ports come first, and then the resonators."""
+    ends = [_node(end, ports) for end in tidy(name).split("-")]
+    if len(ends) != 2 or ends[0] is None or ends[1] is None:
+        raise ValueError(
+            f'{quoted(name)} names no coupling; join two nodes, like "{ports[0]}-1" or "1-2": '
+            f"the ports are {', '.join(ports)}, and the resonators 1 to at most {MOST_ORDER}"
+        )
+    return ends[0], ends[1]
+
+
+def from_names(couplings: Iterable[tuple[object, object]], ports: Sequence[str]) -> Floats:
+    entries: dict[tuple[int, int], float] = {}
+    for name, value in couplings:
+        if (pair := pair_of(name, ports)) in entries:
+            raise ValueError(f"{quoted(name)} is given twice; keep one")
+        entries[pair] = _number(value, quoted(name))
+    return _completed(entries, 1 + max(map(max, entries), default=0), ports)
+
+
+def from_csv(path: Path, ports: Sequence[str]) -> Floats:
+    """A square of numbers, with or without the nodes' names on its top and side, or two columns of name and value."""
+    text = read_text(path, LIMIT_MB, comment_mark="#")
+    try:
+        rows = _rows(text)
+        if len(rows[0][1]) == 2:
+            has_title = not _NUMBER.fullmatch(rows[0][1][1])
+            return from_names(((name, value) for _, (name, value) in rows[has_title:]), ports)
+        return _from_square(rows, ports)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def check_connected(values: Floats, ports: Sequence[str]) -> None:
+    nodes = numbered(ports, len(values) - len(ports))
+    group = connected_components(values != 0)[1]
+    main = np.bincount(group).argmax()
+    if len(lost := np.flatnonzero(group != main)):
+        apart = np.flatnonzero(group == group[lost[-1]])
+        k, p = int(apart[0]), len(ports)
+        neighbour = nodes[0] if k == p else nodes[k - 1] if k > p else nodes[p if k == 0 else -1]
+        name = f"resonator {nodes[k]}" if k >= p else f"port {nodes[k]}"
+        cause = "is coupled to nothing" if len(apart) == 1 else "has no path to the rest of the matrix"
+        other = ", or number the resonators without it" if k >= p and len(apart) == 1 else ""
+        raise ValueError(f"{name} {cause}; add a coupling such as {neighbour}-{nodes[k]}{other}")
+
+
+def _node(word: str, ports: Sequence[str]) -> int | None:
+    word, known = word.strip().casefold(), [port.casefold() for port in ports]
+    word = word if word in known else {"source": "s", "load": "l"}.get(word, word)
+    if word in known:
+        return known.index(word)
+    number = re.fullmatch(r"r?([0-9]{1,2})(?:[.,]0+)?", word)
+    return len(ports) + int(number[1]) - 1 if number and 1 <= int(number[1]) <= MOST_ORDER else None
+
+
+def _number(value: object, place: str) -> float:
+    text = tidy(value)
+    if not _NUMBER.fullmatch(text):
+        raise ValueError(f"{place}: {quoted(value)} is not a real number; write it like -0.8, with no unit")
+    if abs(number := float(text.replace(",", "."))) > LARGEST:
+        raise ValueError(f"{place}: {text} is over {LARGEST}; give couplings normalised to the bandwidth, not in hertz")
+    return number
+
+
+def _rows(text: str) -> list[tuple[int, list[str]]]:
+    """The rows that hold anything, with their line numbers, cut down to the columns that do."""
+    lines = unicodedata.normalize("NFKC", text).split("\n")
+    kept = [(k, line) for k, line in enumerate(lines, 1) if not re.match(r'\s*"?(#|sep=)', line, re.IGNORECASE)]
+    body = "".join(line for _, line in kept)
+    # Where the decimal mark is a comma, spreadsheets separate by something else, or quote each number.
+    mark = next((mark for mark in ";\t," if mark in body), " ")
+    try:
+        rows = [(k, [tidy(cell) or cell.strip() for cell in _cells(line, mark)]) for k, line in kept]
+    except csv.Error:
+        raise ValueError("a cell is too long; this is no coupling matrix") from None
+    rows = [(k, cells) for k, cells in rows if any(cells)]
+    used = [column for _, cells in rows for column, cell in enumerate(cells) if cell]
+    if not used:
+        raise ValueError("the file holds no numbers")
+    first, last = min(used), max(used) + 1
+    if max(len(rows), last - first) > (MOST_ORDER + MOST_PORTS) ** 2:
+        raise ValueError(f"the file holds far more than a matrix of order {MOST_ORDER}; save the matrix alone")
+    return [(k, (cells + [""] * last)[first:last]) for k, cells in rows]
+
+
+def _cells(line: str, mark: str) -> list[str]:
+    return line.split() if mark == " " else next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+
+
+def _from_square(rows: list[tuple[int, list[str]]], ports: Sequence[str]) -> Floats:
+    def names(cells: list[str]) -> list[int] | None:
+        nodes = [_node(cell, ports) for cell in cells]
+        return [node for node in nodes if node is not None] if None not in nodes and 0 in nodes else None
+
+    # A title above the square fills one cell.
+    while len(rows) > 1 and sum(map(bool, rows[0][1])) == 1 and not _NUMBER.fullmatch(max(rows[0][1])):
+        rows = rows[1:]
+    top = names(rows[0][1]) or names(rows[0][1][1:]) or names(rows[0][1][:-1])
+    rows = rows[bool(top) :]
+    side = names([cells[0] for _, cells in rows])
+    width, p = len(rows[0][1]) - bool(side) if rows else 0, len(ports)
+    if width != len(rows) or width <= p:
+        raise ValueError(
+            f"it has {len(rows)} rows of {width} numbers; save the whole square, with a row and a column for each of "
+            f"the {p} ports and each resonator, and with every node named along the top and the side or none"
+        )
+    if width - p > MOST_ORDER:
+        raise ValueError(f"it has {width - p} resonators, over the limit of {MOST_ORDER}")
+    usual = [0, *range(2, width), 1] if p == 2 else list(range(width))
+    across, down = top or side or usual, side or top or usual
+    if not sorted(across) == sorted(down) == list(range(width)):
+        raise ValueError(f"name each node once: {', '.join(numbered(ports, width - p))}")
+    entries = {
+        (row, column): _number(cell, f"line {line}, column {k + 1 + bool(side)}")
+        for row, (line, cells) in zip(down, rows, strict=True)
+        for k, (column, cell) in enumerate(zip(across, cells[bool(side) :], strict=True))
+        if cell not in _EMPTY
+    }
+    return _completed(entries, width, ports)
+
+
+def _completed(entries: Mapping[tuple[int, int], float], size: int, ports: Sequence[str]) -> Floats:
+    """An entry that is left out is its mirror image, or zero."""
+    if size <= len(ports):
+        raise ValueError(f'there is no resonator; give couplings such as "{ports[0]}-1" = 1.1')
+    nodes, values = numbered(ports, size - len(ports)), np.zeros((size, size))
+    for (row, column), value in entries.items():
+        other = entries.get((column, row), value)
+        if abs(value - other) > ROUNDING:
+            nearest = (value + other) / 2 if value * other > 0 else max(value, other, key=abs)
+            raise ValueError(
+                f"the matrix is not symmetric: {nodes[row]}-{nodes[column]} is {value:g} but "
+                f"{nodes[column]}-{nodes[row]} is {other:g}; a passive coupling is the same both ways, "
+                f"so give one value, such as {nearest:.5g}"
+            )
+        values[row, column] = values[column, row] = (value + other) / 2
+    check_connected(values, ports)
+    return values

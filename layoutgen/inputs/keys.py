@@ -1,0 +1,32 @@
+"""The keys that every kind of spec takes."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, PlainValidator
+
+from layoutgen.inputs.document import Table
+from layoutgen.inputs.fields import choice, label, listed, path_text
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.quantities import parse_band
+
+# Names with a settled meaning. One that `KINDS` lacks is answered with "does not build", not as a misspelling.
+KIND_NAMES = ("s-crdn", "c-crdn", "dummy-array", "filter", "matrix")
+TECHNOLOGY_NAMES = ("microstrip", "ltcc", "cavity")
+
+
+def band_list(value: object) -> tuple[Band, ...]:
+    items = listed(value, 100)
+    if not items:
+        raise ValueError('the list is empty; give a band, like ["2.4-2.4835 GHz"]')
+    return tuple(item if isinstance(item, Band) else parse_band(item) for item in items)
+
+
+class SpecTable(Table):
+    format: int = 1
+    name: Annotated[str | None, PlainValidator(label)] = None
+    kind: Annotated[str, choice(*KIND_NAMES), Field(examples=['"s-crdn"'])]
+    technology: Annotated[str, choice(*TECHNOLOGY_NAMES), Field(examples=['"microstrip"'])]
+    process: Annotated[str, PlainValidator(path_text), Field(examples=['"ro4003c-0.813mm"'])]
+    bands: Annotated[tuple[Band, ...], PlainValidator(band_list), Field(examples=['["2.4-2.4835 GHz"]'])]
+    connectors: Annotated[Literal["none", "sma"], choice("none", "sma")] = "none"
+    goals: Table

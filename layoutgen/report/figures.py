@@ -1,0 +1,44 @@
+"""Figures beside their goals, as text and as JSON."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from layoutgen.inputs.goals import SHARES
+from layoutgen.metrics.goals import Column, Figures, Scorecard
+
+
+def figure_table(card: Scorecard, found: Mapping[str, Figures]) -> list[str]:
+    """A row for each figure: its goal, then its value under each heading of `found`."""
+    rows = [["", "goal", *found]]
+    for each in card.columns:
+        wanted = each.text(each.goal.wanted) if each.goal else "none"
+        rows.append([each.title, wanted, *(each.text(figures[each.key]) for figures in found.values())])
+    width = 1 + max(len(row[0]) for row in rows)
+    return [f"  {name:<{width}}" + "".join(f"{cell:>10}" for cell in cells) for name, *cells in rows]
+
+
+def missed(card: Scorecard, figures: Figures, verb: str = "") -> str:
+    return " and ".join(
+        f"{column.title}{verb} {_against(column, figures[column.key], goal.wanted)}"
+        for column, goal in card.missed(figures)
+    )
+
+
+def goals_data(card: Scorecard, achieved: Figures, bare: Figures) -> list[dict[str, Any]]:
+    goals = []
+    for column in card.columns:
+        if goal := column.goal:
+            values = {"wanted": goal.wanted, "bare": bare.get(column.key), "achieved": achieved[column.key]}
+            unit = "" if goal.name in SHARES else "_db"
+            goals.append(
+                {"name": goal.name, "band_hz": [goal.band.low_hz, goal.band.high_hz]}
+                | {key + unit: value for key, value in values.items() if value is not None}
+                | {"met": goal.met_by(achieved[column.key])}
+            )
+    return goals
+
+
+def _against(column: Column, achieved: float, wanted: float) -> str:
+    """With digits enough that a near miss does not read as the goal itself."""
+    digits = 1 if column.text(achieved) != column.text(wanted) else 3
+    return f"{column.text(achieved, digits)} (goal {column.text(wanted)})"

@@ -1,0 +1,136 @@
+"""What makes one band-pass filter better than another, and the frequencies that show it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.response import Response
+from layoutgen.circuit.rotation import transmission_zeros
+from layoutgen.inputs.goals import Band, Goal
+from layoutgen.metrics.decoupling import loss_db
+from layoutgen.metrics.goals import Scorecard
+from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes
+from layoutgen.synthesis.optimisers import Worth
+
+DB_PER_NEPER = 8.686
+LOSS_SCALE = 4.0  # a decibel of insertion loss counts as this many of any other goal
+# Margin counts up to a cap: in the four groups of `Probes`, then for the one goal that small errors spoil first.
+WEIGHTS = (12.0, 3.0, 0.6, 0.3, 1.0)
+CAPS_DB = (0.7, 0.5, 0.5, 0.0)
+COMFORT_DB = {"response": DB_PER_NEPER, "return_loss": 4.0}
+TETHER = 150.0  # the worth lost by straying from the synthesised response, so that no goal is overshot for nothing
+NEAR = (0.7, 1.4)  # of the centre: where a coupling matrix describes printed resonators
+WIDEST_SWEEP = 1.8
+SWEEP_POINTS = 801
+
+
+@dataclass(frozen=True, eq=False)
+class FilterObjective:
+    """`own` is the synthesised matrix. Stop bands count in tuning only as far as they lie `NEAR` the centre."""
+
+    scorecard: Scorecard
+    own: CouplingMatrix
+
+    @cached_property
+    def window(self) -> Band:
+        """The skirts, and as much of each goal's band as is near."""
+        bands = [goal.band for goal in self.scorecard.goals if goal.band.overlap(self._near)]
+        edges = [*self.own.hertz(np.array([-4.0, 4.0])), *(edge for band in bands for edge in band.sweep(2))]
+        return Band(float(max(min(edges), self._near.low_hz)), float(min(max(edges), self._near.high_hz)))
+
+    @property
+    def far_goals(self) -> list[Goal]:
+        return [goal for goal in self.scorecard.goals if goal.band.overlap(self.window) != goal.band]
+
+    def sweep(self) -> Floats:
+        return self._spaced(self.window, SWEEP_POINTS)
+
+    def far_sweeps(self) -> list[Floats]:
+        """What lies between the window and the farthest goals, in pieces that one solve can cover."""
+        edges, sweeps = [edge for goal in self.far_goals for edge in goal.band.sweep(2)], []
+        low, high = self.window.low_hz, self.window.high_hz
+        for start, end in ((low, min([low, *edges])), (high, max([high, *edges]))):
+            pieces = int(np.ceil(abs(np.log(end / start)) / np.log(WIDEST_SWEEP)))
+            sweeps += [np.sort(part) for part in np.geomspace(start, end, 400 * pieces + 1)[1:].reshape(pieces, 400)]
+        return sweeps
+
+    def slope_hertz(self) -> Floats:
+        """Enough frequencies to tell one coupling's effect from another's."""
+        hertz = self.own.hertz(np.linspace(-1.7, 1.7, 2 * self.own.order + 5))
+        return np.clip(hertz, self.window.low_hz, self.window.high_hz)
+
+    def dense_probes(self) -> Probes:
+        """Every band at nominal and as made, then more thinly at each corner."""
+        rows = [(np.union1d(self._judged(2), self._tethered), CORNERS[0]), (self._judged(2), CORNERS[1])]
+        rows += [(self._judged(1), corner) for corner in (*CORNERS[2:], *LONG_SHEETS)]
+        corners = np.vstack([np.tile(corner, (len(hertz), 1)) for hertz, corner in rows])
+        return Probes(np.concatenate([hertz for hertz, _ in rows]), corners)
+
+    def margin_db(self, network: Response) -> float:
+        """By how much a network clears its nearest goal, within the window."""
+        hertz = self._judged(12)
+        sizes = np.abs(network.at(hertz))[None]
+        return float(self._margins(sizes, hertz, self.scorecard.goals).min())
+
+    def worth(self, network: Complexes, probes: Probes) -> Worth:
+        sizes, goals, groups = np.abs(network), self.scorecard.goals, probes.groups
+        margins = [self._margins(sizes[:, chosen], probes.hertz[chosen], goals) for chosen in groups]
+        centred = groups[0] | groups[1]
+        chief = "response" if any(goal.name == "response" for goal in goals) else "return_loss"
+        # A corner that is missed by far counts only as a logarithm. None counts if a response is to be followed,
+        # since what helps there is a wider band.
+        margins[2:] = [np.arcsinh(each / 4) * 4 * (chief != "response") for each in margins[2:]]
+        margins.append(
+            self._margins(sizes[:, centred], probes.hertz[centred], tuple(each for each in goals if each.name == chief))
+        )
+        held = groups[0] & np.isin(probes.hertz, self._tethered)
+        # The root makes a misplaced zero count beside a misplaced skirt.
+        through, own = sizes[:, held, 1, 0], np.abs(self.own.s(probes.hertz[held])[:, 1, 0])
+        strayed = np.mean((np.sqrt(through + 0.003) - np.sqrt(own + 0.003)) ** 2, axis=1)
+        return Worth(tuple(margins), WEIGHTS, (*CAPS_DB, COMFORT_DB[chief]), -TETHER * strayed)
+
+    @property
+    def _near(self) -> Band:
+        return Band(NEAR[0] * self.own.centre_hz, NEAR[1] * self.own.centre_hz)
+
+    @cached_property
+    def _tethered(self) -> Floats:
+        zeros = np.array([zero.real for zero in transmission_zeros(self.own) if not zero.imag])
+        omega = np.concatenate([np.linspace(-2.5, 2.5, 21), *(zeros * share for share in (0.94, 1, 1.06))])
+        return np.unique(np.clip(self.own.hertz(omega), self.window.low_hz, self.window.high_hz))
+
+    def _spaced(self, band: Band, points: int) -> Floats:
+        """Closest together toward the pass band."""
+        low, high = np.arcsinh(self.own.lowpass(band.sweep(2)) / 2)
+        hertz = self.own.hertz(2 * np.sinh(np.linspace(low, high, points)))
+        hertz[[0, -1]] = band.low_hz, band.high_hz
+        return hertz
+
+    def _judged(self, density: int) -> Floats:
+        """The ripples crowd toward the pass band's edges, and so do these frequencies."""
+        band, count = self.scorecard.band, 3 * density * self.own.order + 3
+        parts = [np.interp(np.cos(np.linspace(0, np.pi, count)), [-1, 1], band.sweep(2))]
+        for goal in self.scorecard.goals:
+            if goal.band != band and (near := goal.band.overlap(self.window)):
+                parts.append(self._spaced(near, 2 * count if goal.name == "response" else 7 * density))
+        return np.unique(np.concatenate(parts))
+
+    def _margins(self, sizes: Floats, hertz: Floats, goals: tuple[Goal, ...]) -> Floats:
+        """Near a goal these are decibels. They are linear in |S|, since a logarithm has no slope to trust at a null."""
+        parts = [np.full((len(sizes), 1), DB_PER_NEPER)]
+        for goal in goals:
+            inside = (hertz >= goal.band.low_hz) & (hertz <= goal.band.high_hz)
+            s = sizes[:, inside]
+            if goal.name == "insertion_loss":
+                parts.append(LOSS_SCALE * (goal.wanted - loss_db(s[:, :, 1, 0])))
+                continue
+            if goal.name == "response":
+                shares = np.abs(s - np.abs(self.own.s(hertz[inside])))[:, :, [0, 1, 1], [0, 0, 1]] / goal.wanted
+            else:
+                judged = s[:, :, 1, 0] if goal.name == "rejection" else s[:, :, [0, 1], [0, 1]]
+                shares = judged * 10 ** (goal.wanted / 20)
+            parts.append(DB_PER_NEPER * (1 - shares.reshape(len(sizes), -1)))
+        return np.hstack(parts)

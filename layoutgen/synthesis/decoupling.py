@@ -1,0 +1,96 @@
+"""What makes one decoupling network better than another."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.inputs.goals import Band, Goal
+from layoutgen.metrics.decoupling import attach, bare, loss_db
+from layoutgen.metrics.goals import Scorecard
+from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes
+from layoutgen.synthesis.optimisers import Worth
+
+DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
+# Margin counts up to a cap, in four groups: the nominal sheet, the board as made, that board at the process's
+# corners, and a sheet that is electrically long.
+WEIGHTS = (6.0, 2.0, 0.6, 3.0)
+CAPS_DB = (0.7, 0.4, 2.0, 0.0)
+EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
+HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
+
+
+@dataclass(frozen=True)
+class DecouplingObjective:
+    """The goals in one band. With none for efficiency a floor stands in, since loss would otherwise buy isolation."""
+
+    scorecard: Scorecard
+    band: Band
+    antennas: Response
+    isolation_db: float
+    return_loss_db: float
+    efficiency: float
+
+    def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
+        hertz = self.band.low_hz + np.array(shares) * (self.band.high_hz - self.band.low_hz)
+        return Probes(hertz, corners, self.antennas.at(hertz))
+
+    def sparse_probes(self) -> Probes:
+        """The fewest that still expose a fragile design, for searching."""
+        return self.probes([0, 0.5, 1, 0, 1, 0, 1, 0, 1], np.vstack([CORNERS[[0, 0, 0, 1, 1, 3, 4]], LONG_SHEETS]))
+
+    def dense_probes(self) -> Probes:
+        """The whole band at nominal, then its edges and middle as made and at each corner."""
+        corners = np.repeat(np.vstack([CORNERS, LONG_SHEETS]), [9] + [3] * 7, axis=0)
+        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 7], corners)
+
+    def margin_db(self, network: Response) -> float:
+        """By how much a network clears its nearest goal, over the whole band."""
+        hertz = self.band.sweep()
+        system = attach(network.at(hertz), self.antennas.at(hertz))
+        return min(
+            system.figure("isolation") - self.isolation_db,
+            system.figure("return_loss") - self.return_loss_db,
+            (system.figure("efficiency") - self.efficiency) * DB_PER_EFFICIENCY,
+        )
+
+    def residuals(self, network: Complexes, probes: Probes) -> Floats:
+        """Each figure over its goal, to the third power, so that least squares comes close to the best worst case."""
+        system = attach(network, probes.antennas)
+        ratios = np.concatenate(
+            [
+                system.couplings * 10 ** (self.isolation_db / 20),
+                system.reflections * 10 ** (self.return_loss_db / 20),
+            ],
+            axis=-1,
+        ).reshape(len(network), -1)
+        # Far from the goals the power would make the steps timid, so there it flattens out.
+        size = ratios.real**2 + ratios.imag**2
+        ratios = ratios * size / (1 + size / 8)
+        shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * 40
+        return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + 2 * shortfall), 0.3 * (shortfall + 10)])
+
+    def worth(self, network: Complexes, probes: Probes) -> Worth:
+        """For each trial on `dense_probes`: its margins in dB, nominal first, and a bonus for its efficiency."""
+        system = attach(network, probes.antennas)
+        each = np.concatenate(
+            [loss_db(system.couplings) - self.isolation_db, loss_db(system.reflections) - self.return_loss_db], axis=-1
+        )
+        groups = probes.groups
+        sheet, as_made, *corners = (each[:, chosen].reshape(len(each), -1) for chosen in groups)
+        efficiency = system.accepted[:, groups[0]].mean(axis=(-2, -1))
+        sheet = np.column_stack([sheet, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
+        # The made board is probed at fewer frequencies, so its efficiency is taken as a change from the sheet's there.
+        twin = groups[0] & np.isin(probes.hertz, probes.hertz[groups[1]])
+        change = (system.accepted[:, groups[1]] - system.accepted[:, twin]).mean(axis=(-2, -1))
+        as_made = np.column_stack([as_made, sheet[:, -1] + change * DB_PER_EFFICIENCY])
+        return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, EFFICIENCY_WORTH_DB * efficiency)
+
+
+def objective_for(goals: Sequence[Goal], antennas: Response) -> DecouplingObjective:
+    wanted, band = {goal.name: goal.wanted for goal in goals}, goals[0].band
+    floor = min(bare(antennas.at(band.sweep())).figure("efficiency"), HIGHEST_FLOOR)
+    levels = wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor)
+    return DecouplingObjective(Scorecard(band, tuple(goals), antennas), band, antennas, *levels)

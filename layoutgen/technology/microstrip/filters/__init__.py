@@ -1,0 +1,1 @@
+"""Band-pass filters of hairpin and square open-loop resonators."""

@@ -1,0 +1,107 @@
+"""The test boards that the resonators' tables come from.
+
+A port on a resonator's open end loads nothing when it is left open, so the poles of its impedance are the board's own.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.algebra import y_from_s
+from layoutgen.circuit.response import Response
+from layoutgen.geometry.layout import Port
+from layoutgen.geometry.route import DOWN, LEFT, RIGHT, UP, Heading
+from layoutgen.technology.microstrip.board import on_grid
+from layoutgen.technology.microstrip.filters.shapes import (
+    Feed,
+    FeedKind,
+    Loop,
+    Proportions,
+    Style,
+    lead,
+    neck_width,
+    nominal_trim,
+    resonator,
+)
+from layoutgen.technology.microstrip.filters.tables import Pairing, Resonator, feed_positions, rough_size
+from layoutgen.technology.microstrip.fixtures import Bench, pole_of
+
+# The second resonator lies to the right of the first. These are their headings.
+HEADINGS: dict[Pairing, tuple[Heading, Heading]] = {
+    "electric": (RIGHT, LEFT),
+    "magnetic": (LEFT, RIGHT),
+    "mixed": (UP, DOWN),
+    "corner": (UP, RIGHT),
+    "electric apex": (UP, LEFT),
+    "magnetic apex": (DOWN, RIGHT),
+}
+PAIRINGS: dict[Style, tuple[Pairing, ...]] = {"hairpin": ("mixed",), "open-loop": tuple(HEADINGS)}
+FEEDS: dict[Style, tuple[FeedKind, ...]] = {"hairpin": ("side tap", "coupled"), "open-loop": ("back tap", "side tap", "coupled")}
+
+
+@dataclass(frozen=True)
+class ResonatorBench:
+    """`line_mm` is the width of a 50 ohm line."""
+
+    bench: Bench
+    style: Style
+    sizes: Proportions
+    line_mm: float
+
+    def tabulate(self, gaps_mm: list[float]) -> Resonator:
+        """Sizes come from the bench's own mesh. Couplings and feeds, which are ratios, need only the draft one."""
+        quick, size = replace(self, bench=replace(self.bench, mesh="draft")), rough_size(self.style, self.sizes)
+        for each in (quick, self):
+            hertz, unloaded_q = each.resonance(size)
+            size += self.sizes.half_wave_mm * (hertz / self.bench.hertz - 1) / (2 if self.style == "hairpin" else 4)
+        size = round(size * 500) / 500
+        alone = quick.resonance(size)
+        fed = {
+            kind: [quick.resonance(size, kind, at) for at in feed_positions(kind, self.sizes, size, gaps_mm)]
+            for kind in FEEDS[self.style]
+        }
+        return Resonator(
+            size_mm=size,
+            unloaded_q=unloaded_q,
+            k_by_gap={name: [quick.coupling(size, name, gap) for gap in gaps_mm] for name in PAIRINGS[self.style]},
+            external_q={kind: [1 / max(1 / q - 1 / alone[1], 1e-4) for _, q in found] for kind, found in fed.items()},
+            pull={kind: [hertz / alone[0] - 1 for hertz, _ in found] for kind, found in fed.items()},
+        )
+
+    def resonance(self, size_mm: float, kind: FeedKind | None = None, position: float = 0.0) -> tuple[float, float]:
+        """The frequency and the Q of one resonator, alone or loaded by a feed that ends in 50 ohm."""
+        loop = self._loop(size_mm, (0, 0), UP)
+        parts, ports = [loop.copper()], [loop.probe(-1)]
+        if kind:
+            feed = Feed(kind, 1, neck_width(self.sizes, self.line_mm), self.sizes.neck_mm)
+            neck, end = feed.draw(loop, position, self.sizes.finger_mm)
+            line, port = lead(end, feed.heading(UP), 2 * self.line_mm, self.line_mm)
+            parts, ports = [*parts, *neck, line], [*ports, port]
+        response = self._solve(parts, ports, 0.3)
+        reflected = response.s[:, 0, 0]
+        pole = pole_of(response.hertz, (1 + reflected) / (1 - reflected), 25 if kind else 8)[0]
+        return pole.real, pole.real / (2 * abs(pole.imag))
+
+    def coupling(self, size_mm: float, pairing: Pairing, gap_mm: float) -> float:
+        """k = B21/√(b1·b2), where b is a resonator's susceptance slope at its probe."""
+        first = self._loop(size_mm, (0, 0), HEADINGS[pairing][0])
+        # An apex is centred on a gap about as wide as a strip.
+        rise = (size_mm + self.sizes.strip_mm) / 2 if "apex" in pairing else 0
+        second = self._loop(size_mm, (first.across + gap_mm, rise), HEADINGS[pairing][1])
+        response = self._solve([first.copper(), second.copper()], [first.probe(1), second.probe(-1)], 0.04)
+        return _ratio(response.hertz / self.bench.hertz, y_from_s(response.s))
+
+    def _loop(self, size_mm: float, place: tuple[float, float], heading: Heading) -> Loop:
+        place = round(place[0], 3), round(place[1], 3)
+        size_mm = round(size_mm * 500) / 500
+        return resonator(self.style, self.sizes, size_mm, nominal_trim(self.style, self.sizes), place, heading)
+
+    def _solve(self, parts: list[shapely.Polygon], ports: list[Port], span: float) -> Response:
+        return self.bench.solve(list(shapely.get_parts(on_grid(parts))), [], ports, span)
+
+
+def _ratio(x: Floats, y: Complexes) -> float:
+    slopes, middles = np.polyfit(x - 1, y.imag.reshape(len(x), 4), 2)[1:]
+    return float(middles[1] / np.sqrt(slopes[0] * slopes[3] / 4))

@@ -1,0 +1,104 @@
+"""From a filter's spec to a dimensioned board, on the circuit model: synthesise, rotate, place, polish."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from layoutgen.circuit.rotation import cascaded
+from layoutgen.circuit.sections import Sections, sections_of
+from layoutgen.errors import InputError
+from layoutgen.inputs.band_pass import BandPass
+from layoutgen.inputs.couplings import MOST_ORDER
+from layoutgen.inputs.spec import Spec
+from layoutgen.progress import Progress
+from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.filter import Synthesis, chain_name, chains, least_chain_order, scorecard_for, synthesise
+from layoutgen.technology.design import Design, MatrixCell, circuit_judge
+from layoutgen.technology.microstrip.filters.cell import FilterCell
+from layoutgen.technology.microstrip.filters.feeds import Feeds
+from layoutgen.technology.microstrip.filters.placement import Plan, plan_for
+from layoutgen.technology.microstrip.filters.refusals import beyond_tables, unplaceable
+from layoutgen.technology.microstrip.filters.shapes import Style
+from layoutgen.technology.microstrip.filters.tables import look_up_resonators
+from layoutgen.technology.microstrip.filters.tabulation import resonator_tables_for
+from layoutgen.technology.microstrip.suitability import kit_of
+
+STOP_BAND_REACH = (0.25, 3.2)  # of the centre
+MOST_CHAINS = 12
+
+
+def propose(spec: Spec, progress: Progress) -> tuple[Design[MatrixCell], FilterObjective]:
+    """Hairpins where they will do, since they are smaller; else open loops. An open order may rise to fit the board."""
+    asked = _checked(spec)
+    kit, tables = kit_of(spec, progress), resonator_tables_for(spec.process, progress)
+    styles: list[Style] = [style for style in ("hairpin", "open-loop") if asked.resonator in (None, style)]
+    kits = [Feeds(kit, look_up_resonators(tables, spec.process, style, asked.matrix.centre_hz)) for style in styles]
+    found = first = synthesise(spec, asked, asked.unloaded_q or kits[0].tables.unloaded_q)
+    nearest: list[tuple[Plan, Feeds]] = []
+    while True:
+        for sections in _forms(found):
+            for feeds in kits:
+                if plan := plan_for(sections, feeds):
+                    if not beyond_tables(plan, feeds):
+                        return _design(spec, asked, found, plan, feeds)
+                    nearest.append((plan, feeds))
+        if asked.order or found.matrix.order >= min(least_chain_order(found.zeros, False) + 1, MOST_ORDER):
+            break
+        found = synthesise(spec, asked, found.matrix.unloaded_q, found.matrix.order + 1)
+    cause = beyond_tables(*min(nearest, key=lambda pair: pair[0].cost)) if nearest else unplaceable(first, styles)
+    raise InputError(f"{spec.source}: {cause}")
+
+
+def _checked(spec: Spec) -> BandPass:
+    asked = spec.band_pass
+    assert asked
+    if asked.matrix.ports > 2:
+        raise InputError(
+            f"{spec.source}: ports: microstrip is built for a matrix of two ports, not {asked.matrix.ports}; "
+            "`layoutgen synth` shows this one's response"
+        )
+    low, high = (share * asked.matrix.centre_hz for share in STOP_BAND_REACH)
+    for goal in spec.goals:
+        if goal.band.low_hz < low or goal.band.high_hz > high:
+            raise InputError(
+                f"{spec.source}: goals.{goal.name}: {goal.band} reaches beyond what is solved for this filter; "
+                f"keep it within {1.005 * low / 1e9:.3g}-{0.995 * high / 1e9:.3g} GHz"
+            )
+    return asked
+
+
+def _forms(found: Synthesis) -> Iterator[Sections]:
+    """The matrix as it is, then its rotations into lines of sections; those that leave no coupling over."""
+    order = found.matrix.order
+    links = (each for pairs in (None, False, True) for each in islice(chains(found.zeros, order, pairs), MOST_CHAINS))
+    if not (own := sections_of(found.matrix)).misfits:
+        yield own
+    for each in dict.fromkeys(map(tuple, links)):
+        if not (rotated := sections_of(cascaded(found.matrix, each))).misfits:
+            yield rotated
+
+
+def _design(
+    spec: Spec, asked: BandPass, found: Synthesis, plan: Plan, feeds: Feeds
+) -> tuple[Design[MatrixCell], FilterObjective]:
+    sections, notes, given = plan.sections, list(found.notes), sections_of(found.matrix)
+    own = replace(found.matrix, unloaded_q=asked.unloaded_q or feeds.tables.unloaded_q)
+    target = replace(sections.matrix, unloaded_q=own.unloaded_q)
+    cell = FilterCell(feeds, replace(plan, sections=replace(sections, matrix=target)), spec.connectors == "sma")
+    form = chain_name([last - first - 1 for first, last in sections.spans])
+    why = (
+        "as the spec asks"
+        if spec.topology or asked.drawn is not None or asked.matrix.order
+        else "the plainest for its zeros"
+    )
+    if abs(given.matrix.values - target.values).max() > 1e-6:
+        why = "the nearest that microstrip can build"
+        cause = (
+            f"has no place for {', '.join(islice(given.misfits, 4))}" if given.misfits else "cannot draw it as it is"
+        )
+        notes.append(f"The matrix is rotated to the {form} form, which has the same response: microstrip {cause}.")
+    if plain := [f"{name} ({value:.3f})" for name, value in sections.dropped.items() if abs(value) >= 5e-4]:
+        notes.append(f"Not drawn, being small: {', '.join(plain)}. Tuning makes up for that as far as it can.")
+    objective = FilterObjective(scorecard_for(spec, own), own)
+    dimensions = circuit_judge(cell, objective).improve(cell.start, radius=4, steps=30, caution=0.02)
+    return Design(cell, dimensions, target, form, why, tuple(notes)), objective

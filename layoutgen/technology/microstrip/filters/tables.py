@@ -1,0 +1,122 @@
+"""The tables of half-wave resonators, as stored and as read at one frequency. They are never extrapolated."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from layoutgen.arrays import Floats
+from layoutgen.geometry.layout import Stackup
+from layoutgen.geometry.process import Process
+from layoutgen.technology.microstrip.filters.shapes import FeedKind, Proportions, Style, proportions
+from layoutgen.technology.microstrip.tables import Curve
+
+# How two resonators face each other. Loops: split to split, back to back, side by side with their splits opposed,
+# side to back, and one astride the gap between two others. Hairpins lie side by side, opposed.
+Pairing = Literal["electric", "magnetic", "mixed", "corner", "electric apex", "magnetic apex"]
+WEAK = 0.002  # couplings interpolate as logarithms above this, and linearly through a change of sign below it
+
+
+class _Stored(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Resonator(_Stored):
+    """One style at one frequency. `pull` is the relative shift of its resonance that a feed causes."""
+
+    size_mm: float
+    unloaded_q: float
+    k_by_gap: dict[Pairing, list[float]]
+    external_q: dict[FeedKind, list[float]]
+    pull: dict[FeedKind, list[float]]
+
+
+class Row(_Stored):
+    hertz: float
+    styles: dict[Style, Resonator]
+
+
+class ResonatorTables(_Stored):
+    """Feeds are tabulated at `feed_positions`. A mirror-image pair's k is negative if it is electric."""
+
+    format: Literal[1] = 1
+    evidence: Literal["full-wave"] = "full-wave"
+    stackup: Stackup
+    least_width_mm: float
+    gaps_mm: list[float]
+    rows: list[Row] = []
+
+
+def feed_positions(kind: FeedKind, sizes: Proportions, size_mm: float, gaps_mm: list[float]) -> Floats:
+    """From the weakest tap or the strongest coupled feed, as `Feed.draw` measures them."""
+    half = sizes.strip_mm / 2
+    if kind == "coupled":
+        return np.geomspace(gaps_mm[0], np.sqrt(gaps_mm[-3] * gaps_mm[-2]), 3)
+    if kind == "back tap":
+        return np.geomspace(0.2, 1, 3) * (size_mm / 2 - half)
+    return np.linspace(half, max(0.42 * size_mm, 2.5 * half), 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Resonators:
+    """One style's tables at one frequency."""
+
+    style: Style
+    sizes: Proportions
+    size_mm: float
+    unloaded_q: float
+    squashed_k: dict[Pairing, Curve]
+    log_external_q: dict[FeedKind, Curve]
+    pull: dict[FeedKind, Curve]
+
+    def k(self, pairing: Pairing, gap_mm: Floats | float) -> Floats:
+        """Positive, for as long as it has the sign of the closest pair's."""
+        curve = self.squashed_k[pairing]
+        return np.asarray(WEAK * np.sinh(curve(gap_mm)) * np.sign(curve.y[0]))
+
+    def k_range(self, pairing: Pairing) -> tuple[float, float]:
+        """The weakest and the strongest coupling that has the sign of the closest pair's."""
+        values = self.k(pairing, self.squashed_k[pairing].x)
+        return float(max(values.min(), WEAK / 10)), float(values[0])
+
+    def gap_for(self, pairing: Pairing, k: float) -> float:
+        """For a coupling of this size, or the nearest that the table holds."""
+        curve = self.squashed_k[pairing]
+        wanted = np.arcsinh(np.clip(abs(k), *self.k_range(pairing)) / WEAK) * np.sign(curve.y[0])
+        return curve.where(float(np.clip(wanted, curve.y.min() + 1e-9, curve.y.max() - 1e-9)))
+
+
+def look_up_resonators(tables: ResonatorTables, process: Process, style: Style, hertz: float) -> Resonators:
+    known, rows = np.array([row.hertz for row in tables.rows]), [row.styles[style] for row in tables.rows]
+
+    def across(values: list[Floats] | list[list[float]] | list[float]) -> Floats:
+        return Curve("frequency in GHz", known / 1e9, np.array(values))(hertz / 1e9)
+
+    def rough(at: float) -> float:
+        return rough_size(style, proportions(process, at))
+
+    sizes = proportions(process, hertz)
+    size = rough(hertz) * float(across([row.size_mm / rough(at) for row, at in zip(rows, known, strict=True)]))
+    places = {kind: feed_positions(kind, sizes, size, tables.gaps_mm) for kind in rows[0].external_q}
+    return Resonators(
+        style,
+        sizes,
+        size,
+        float(across([row.unloaded_q for row in rows])),
+        {
+            name: Curve(
+                "gap", tables.gaps_mm, across([np.arcsinh(np.divide(row.k_by_gap[name], WEAK)) for row in rows])
+            )
+            for name in rows[0].k_by_gap
+        },
+        {kind: Curve(kind, x, across([np.log(row.external_q[kind]) for row in rows])) for kind, x in places.items()},
+        {kind: Curve(kind, x, across([row.pull[kind] for row in rows])) for kind, x in places.items()},
+    )
+
+
+def rough_size(style: Style, sizes: Proportions) -> float:
+    """From the length of the strip's middle line, less what its corners cut off."""
+    if style == "hairpin":
+        return (sizes.half_wave_mm - sizes.slot_mm + sizes.strip_mm) / 2
+    return (sizes.half_wave_mm + sizes.split_mm + 5 * sizes.strip_mm) / 4

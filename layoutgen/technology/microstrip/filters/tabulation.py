@@ -1,0 +1,50 @@
+"""Where a process's resonator tables come from: the package, the cache, or the solver."""
+
+from typing import get_args
+
+import numpy as np
+
+from layoutgen.geometry.process import Process
+from layoutgen.progress import Progress
+from layoutgen.technology.microstrip.filters.fixtures import ResonatorBench
+from layoutgen.technology.microstrip.filters.shapes import Style, proportions
+from layoutgen.technology.microstrip.filters.tables import ResonatorTables, Row
+from layoutgen.technology.microstrip.fixtures import Bench
+from layoutgen.technology.microstrip.kit import kit_for
+from layoutgen.technology.microstrip.tables import look_up
+from layoutgen.technology.microstrip.tabulation import frequency_range, keep, kept, tables_for
+
+SHELF = "resonators"
+
+
+def empty_resonator_tables(process: Process) -> ResonatorTables:
+    least = np.ceil(process.rules.gap_mm * 500 - 1e-6) / 500
+    gaps = np.geomspace(least, max(9 * process.stackup.height_mm, 10 * least), 5).round(3)
+    return ResonatorTables(stackup=process.stackup, least_width_mm=process.rules.width_mm, gaps_mm=gaps.tolist())
+
+
+def resonator_tables_at_hand(process: Process) -> ResonatorTables | None:
+    return kept(SHELF, empty_resonator_tables(process))
+
+
+def resonator_tables_for(process: Process, progress: Progress) -> ResonatorTables:
+    return resonator_tables_at_hand(process) or keep(
+        SHELF, empty_resonator_tables(process), compute_resonator_tables(process, progress)
+    )
+
+
+def compute_resonator_tables(process: Process, progress: Progress) -> ResonatorTables:
+    axes, lines, rows = empty_resonator_tables(process), tables_for(process, progress), []
+    frequencies = np.geomspace(*frequency_range(process), 4).round(-6).tolist()
+    for count, hertz in enumerate(frequencies, 1):
+        progress(
+            f"Computing the filter tables of {process.name}, once only: "
+            f"{hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}"
+        )
+        line_mm = kit_for(process, look_up(lines, hertz)).line_mm
+        bench, sizes = Bench(process.stackup, hertz), proportions(process, hertz)
+        styles = {
+            style: ResonatorBench(bench, style, sizes, line_mm).tabulate(axes.gaps_mm) for style in get_args(Style)
+        }
+        rows.append(Row(hertz=hertz, styles=styles))
+    return axes.model_copy(update={"rows": rows})

@@ -1,0 +1,1 @@
+"""Tunes a filter, whose fast model is the coupling matrix extracted from each solve."""

@@ -1,0 +1,95 @@
+"""A filter's coupling matrix as a function of its dimensions, made to agree with a full-wave solve.
+
+A response is far from linear in the dimensions, but its matrix is nearly so. The solver's slopes of S are therefore
+turned into slopes of the matrix, which hold over steps that would detune the filter altogether.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.extraction import extract_like, spread_of
+from layoutgen.circuit.fitting import Fit, explain
+from layoutgen.circuit.matrix import scattering
+from layoutgen.circuit.response import Response
+from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.geometry.process import Spread
+from layoutgen.synthesis.objective import Probes
+from layoutgen.technology.design import GRID_MM, MatrixCell
+
+NUDGE_MM = 4 * GRID_MM
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixModel:
+    """`fit` is the matrix of `solved`, the board at `about`. `beyond` is what the slopes add to those of the tables."""
+
+    cell: MatrixCell
+    about: Floats
+    solved: Response
+    fit: Fit
+    beyond: Floats
+    effects: Floats
+
+    @staticmethod
+    def of_tables(cell: MatrixCell, dimensions: Floats, hertz: Floats) -> "MatrixModel":
+        fit = Fit.of(cell.matrix(dimensions))
+        beyond = np.zeros((len(dimensions), *fit.matrix.values.shape))
+        return MatrixModel(cell, dimensions, Response(hertz, fit.s(hertz)), fit, beyond, cell.effects)
+
+    @property
+    def slopes(self) -> Floats:
+        """The change of the matrix for a millimetre more of each dimension."""
+        return self._table_slopes() + self.beyond
+
+    def matrices(self, trials: Floats) -> Floats:
+        tables = self.cell.matrices(trials) - self.cell.matrices(self.about[None])
+        return self.fit.matrix.values + tables + np.tensordot(trials - self.about, self.beyond, axes=1)
+
+    def at(self, probes: Probes) -> Callable[[Floats], Complexes]:
+        """S for trials that lie one to a row, with what the matrix leaves unexplained added back."""
+        hertz = probes.hertz
+        cornered = np.tensordot(probes.corners, self.effects, axes=1) + 1j * self.fit.lossy.imag
+        lines, laplace = self.fit.lines(hertz), self.fit.laplace(hertz)
+        remainder = self.solved.at(hertz) - self.fit.s(hertz)
+        return lambda trials: lines * scattering(self.matrices(trials)[:, None] + cornered, 2, laplace) + remainder
+
+    def moved(self, dimensions: Floats, solved: Response) -> "MatrixModel":
+        """About another solve, whose matrix is taken near the one that this model expects, with the least strays."""
+        drawn = self.cell.matrices(dimensions[None])[0] != 0
+        expected = replace(self.fit.matrix, values=self.matrices(dimensions[None])[0] * drawn)
+        return replace(self, about=dimensions, solved=solved, fit=extract_like(solved, expected, self._spread))
+
+    def sloped(self, sensitivity: Sensitivity, spread: Spread) -> "MatrixModel":
+        nudged = self.about + NUDGE_MM * np.eye(len(self.about))
+        by_shape = np.array([sensitivity.change_to(self.cell.layout(each)) for each in nudged]) / NUDGE_MM
+        errors = np.array([spread.permittivity * sensitivity.by_permittivity, spread.etch_mm * sensitivity.by_etch])
+        beyond = self.explained(sensitivity.hertz, by_shape) - self._table_slopes()
+        return replace(
+            self, beyond=beyond, effects=np.vstack([self.explained(sensitivity.hertz, errors), self.effects[2:]])
+        )
+
+    def thickened(self, thick: "MatrixModel") -> "MatrixModel":
+        """With the effect of the copper's thickness taken from a solve of the same board."""
+        change = thick.fit.matrix.values - self.fit.matrix.values
+        return replace(self, effects=np.vstack([self.effects[:2], change[None]]))
+
+    def explained(self, hertz: Floats, changes: Complexes) -> Floats:
+        return explain(self.fit, hertz, changes, self._spread)
+
+    def shifted(self, change: Floats) -> Response:
+        """The solved response, with its matrix changed by this much."""
+        hertz, matrix = self.solved.hertz, self.fit.matrix
+        other = replace(self.fit, matrix=replace(matrix, values=matrix.values + change))
+        return Response(hertz, self.solved.s + other.s(hertz) - self.fit.s(hertz))
+
+    @property
+    def _spread(self) -> Floats:
+        return spread_of(self.fit.matrix, list(self.cell.controls.values()))
+
+    def _table_slopes(self) -> Floats:
+        steps = np.where(self.about + NUDGE_MM > self.cell.region.high, -NUDGE_MM, NUDGE_MM)
+        changes = self.cell.matrices(self.about + np.diag(steps)) - self.cell.matrices(self.about[None])
+        return changes / steps[:, None, None]

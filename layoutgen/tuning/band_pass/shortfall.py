@@ -1,0 +1,65 @@
+"""Why a filter misses its goals, and what would help."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.metrics.goals import Column
+from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.filter import response_of
+from layoutgen.technology.design import Design, MatrixCell, circuit_judge
+from layoutgen.tuning.verdict import Shortfall, Verdict
+
+PLAIN_STRAY = 0.01
+
+
+def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Verdict) -> Shortfall:
+    """`design` is the circuit model's best, and `verdict` is on the board that was made of it."""
+    card, made = objective.scorecard, verdict.realised.matrix if verdict.realised else objective.own
+    ideal = replace(objective.own, unloaded_q=made.unloaded_q)
+    ideal_figures, advice = card.figures(response_of(ideal, card)), list[str]()
+    for column, goal in card.missed(reached := card.figures(verdict.network)):
+        if goal.name == "insertion_loss" and not goal.met_by(ideal_figures[column.key]):
+            advice.append(_loss(ideal.unloaded_q, reached[column.key] / goal.wanted))
+        elif not goal.met_by(ideal_figures[column.key]):
+            advice.append(_inherent(column, ideal_figures[column.key]))
+        elif goal in objective.far_goals:
+            advice.append(
+                f"The stop band {goal.band} is far from the pass band, where leakage and the resonators' other modes "
+                f"set the rejection; they resonate again near {2 * ideal.centre_hz / 1e9:.3g} GHz. "
+                "Add a low-pass or high-pass filter for it, or ask for what was reached."
+            )
+    if not advice and verdict.evidence and circuit_judge(design.cell, objective).margin_db(design.dimensions) > 0:
+        advice += _strays(made, design.cell)
+    advice += verdict.design.cell.limits(verdict.design.dimensions)
+    fallback = (
+        "The goals leave this order no room for loss and error together; raise the order, or ask for what was reached."
+    )
+    return Shortfall(tuple(advice) or (fallback,))
+
+
+def _loss(unloaded_q: float, excess: float) -> str:
+    return (
+        f"Loss limits it: the resonators have a Q of {unloaded_q:.0f}, and the goal needs about "
+        f"{unloaded_q * excess:.0f}. A laminate of lower loss, a wider band or a lower order would help."
+    )
+
+
+def _inherent(column: Column, figure: float) -> str:
+    fix = "raise the order, or put a zero at that band's near edge" if column.name == "rejection" else "change it"
+    return (
+        f"The matrix limits it: made exactly, it gives {column.title} of {column.text(figure)} (circuit model); {fix}."
+    )
+
+
+def _strays(made: CouplingMatrix, cell: MatrixCell) -> Iterator[str]:
+    drawn = {made.name(*entry) for entry in cell.controls.values()}
+    strays = {name: value for name, value in made.couplings(PLAIN_STRAY).items() if name not in drawn}
+    worst = sorted(strays, key=lambda name: -np.abs(strays[name]))[:3]
+    named = f", above all {', '.join(f'{name} ({strays[name]:.3f})' for name in worst)}" * bool(worst)
+    yield (
+        f"The circuit model meets the goals, but radiation and couplings that were not drawn take that margin{named}. "
+        "A thinner laminate or a higher order would help."
+    )

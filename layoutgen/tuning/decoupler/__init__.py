@@ -1,0 +1,1 @@
+"""Tunes a decoupling network, whose fast model is a circuit of lines, against its antennas."""

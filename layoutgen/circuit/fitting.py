@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix, scattering, voltages
@@ -133,7 +133,9 @@ def refit(start: Fit, response: Response, expected: Floats, spread: Floats) -> F
         if left > noise / 2:
             break
         noise = min(max(left, 1e-9), 0.03)
-        chosen = least_squares(misses, chosen, jacobian, args=(noise,), x_scale="jac", ftol=1e-4, max_nfev=25).x
+        chosen = scipy.optimize.least_squares(
+            misses, chosen, jacobian, args=(noise,), x_scale="jac", ftol=1e-4, max_nfev=25
+        ).x
     return _loss_gathered(placed(chosen))
 
 
@@ -168,4 +170,8 @@ def _loss_gathered(fit: Fit) -> Fit:
     losses = fit.matrix.loss + np.diag(fit.uneven)
     mean = float(losses.mean()) if losses.mean() > LEAST_LOSS else 0.0
     q = 1 / (mean * fit.matrix.fractional_bandwidth) if mean else np.inf
-    return replace(fit, matrix=replace(fit.matrix, unloaded_q=q), uneven=fit.uneven + (fit.matrix.loss - mean) * np.eye(len(losses)))
+    return replace(
+        fit,
+        matrix=replace(fit.matrix, unloaded_q=q),
+        uneven=fit.uneven + (fit.matrix.loss - mean) * np.eye(len(losses)),
+    )

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from scipy.interpolate import CubicSpline
+import numpy as np
+import scipy  # its parts load on first use, which a command that needs none is spared
 
 from layoutgen.arrays import Complexes, Floats
 
@@ -27,5 +28,7 @@ class Response:
         """Cubic interpolation; a frequency outside the data is the caller's fault and raises ValueError."""
         if not self.covers(hertz):
             raise ValueError("a response is never extrapolated")
-        s: Complexes = CubicSpline(self.hertz, self.s)(hertz)
+        if np.isin(hertz, self.hertz).all():
+            return self.s[np.searchsorted(self.hertz, hertz)]
+        s: Complexes = scipy.interpolate.CubicSpline(self.hertz, self.s)(hertz)
         return s

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import scipy.linalg
+import scipy
 from numpy.typing import NDArray
 
 from layoutgen.arrays import Complexes
@@ -55,7 +55,7 @@ def cascaded(matrix: CouplingMatrix, links: Sequence[Sequence[complex]]) -> Coup
     taken = [_new_direction(matrix.values[0, 2:], [])]
     for zeros in links:
         entry = taken[-1]
-        rest = scipy.linalg.null_space(np.array(taken))
+        rest = np.linalg.svd(np.array(taken))[2][len(taken) :].T
         beyond, pull = rest.T @ inner @ rest, rest.T @ inner @ entry
         # At a zero, a wave from the entry stirs the link's inner resonators and nothing past them.
         stirred = pull.astype(complex)
@@ -80,6 +80,8 @@ def transmission_zeros(matrix: CouplingMatrix) -> Complexes:
         count -= 1
         while count > 0 and abs(wave @ matrix.values[1, 2:]) < 1e-6:
             wave, count = inner @ wave, count - 1
+    if count == 0:
+        return np.zeros(0, complex)
     top, bottom = scipy.linalg.eigvals(matrix.values[minor], -resonant[minor], homogeneous_eigvals=True)
     nearest = np.argsort(np.abs(bottom) / np.hypot(np.abs(top), np.abs(bottom)))[::-1][:count]
     zeros = np.array([top[k] / bottom[k] for k in nearest if abs(top[k]) < FARTHEST_ZERO * abs(bottom[k])], complex)
@@ -88,7 +90,8 @@ def transmission_zeros(matrix: CouplingMatrix) -> Complexes:
 
 def turned(values: Array, resonators: Array) -> Array:
     """The matrix over new resonators, each a column in terms of the old."""
-    whole = scipy.linalg.block_diag(np.eye(len(values) - len(resonators)), resonators)
+    whole = np.eye(len(values), dtype=resonators.dtype)
+    whole[-len(resonators) :, -len(resonators) :] = resonators
     return np.asarray(whole.T @ values @ whole)
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
+import scipy
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import numbered
@@ -61,7 +61,7 @@ def from_csv(path: Path, ports: Sequence[str]) -> Floats:
 
 def check_connected(values: Floats, ports: Sequence[str]) -> None:
     nodes = numbered(ports, len(values) - len(ports))
-    group = connected_components(values != 0)[1]
+    group = scipy.sparse.csgraph.connected_components(values != 0)[1]
     main = np.bincount(group).argmax()
     if len(lost := np.flatnonzero(group != main)):
         apart = np.flatnonzero(group == group[lost[-1]])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement, islice, permutations
 
 import numpy as np
-from scipy.sparse.csgraph import shortest_path
+import scipy
 
 from layoutgen.arrays import Flags
 from layoutgen.circuit.alignment import to_topology
@@ -166,7 +166,7 @@ def _in_form(matrix: CouplingMatrix, zeros: tuple[complex, ...], form: str | Non
 
 
 def _as_drawn(matrix: CouplingMatrix, zeros: int, drawn: Flags) -> tuple[CouplingMatrix, tuple[str, ...]]:
-    most = matrix.order + 1 - int(shortest_path(drawn, unweighted=True)[0, 1])
+    most = matrix.order + 1 - int(scipy.sparse.csgraph.shortest_path(drawn, unweighted=True)[0, 1])
     nearest = to_topology(folded(matrix), drawn)
     extra = replace(nearest, values=np.where(drawn, 0, nearest.values)).couplings()
     name, value = max(extra.items(), key=lambda item: abs(item[1]), default=("", 0.0))

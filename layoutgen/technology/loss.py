@@ -2,9 +2,8 @@
 
 from layoutgen.inputs.spec import Brief, Spec
 from layoutgen.technology.microstrip.filters.shapes import Style
-from layoutgen.technology.microstrip.filters.tables import look_up_resonators
+from layoutgen.technology.microstrip.filters.tables import unloaded_q
 from layoutgen.technology.microstrip.filters.tabulation import resonator_tables_at_hand
-from layoutgen.technology.microstrip.tables import OutsideTableError
 
 
 def likely_q(brief: Brief) -> float | None:
@@ -12,7 +11,5 @@ def likely_q(brief: Brief) -> float | None:
     if not (asked and isinstance(brief, Spec) and (tables := resonator_tables_at_hand(brief.process))):
         return None
     style: Style = "open-loop" if asked.resonator == "open-loop" else "hairpin"
-    try:
-        return look_up_resonators(tables, brief.process, style, asked.matrix.centre_hz).unloaded_q
-    except OutsideTableError:
-        return None
+    q = unloaded_q(tables, style, asked.matrix.centre_hz)
+    return q if q > 0 else None

@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from pydantic import BaseModel, ConfigDict
-from scipy.interpolate import PchipInterpolator
 
 from layoutgen.arrays import Floats
 from layoutgen.errors import LayoutgenError
@@ -81,7 +81,7 @@ class Curve:
     def __init__(self, name: str, x: "list[float] | Floats", y: "list[float] | Floats") -> None:
         order = np.argsort(x)
         self.name, self.x, self.y = name, np.asarray(x)[order], np.asarray(y)[order]
-        self._spline = PchipInterpolator(np.log(self.x), self.y)
+        self._spline = scipy.interpolate.PchipInterpolator(np.log(self.x), self.y)
 
     def __call__(self, x: float | Floats) -> Floats:
         if np.min(x) < self.x[0] * (1 - 1e-9) or np.max(x) > self.x[-1] * (1 + 1e-9):

@@ -20,9 +20,12 @@ def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Ver
     card, made = objective.scorecard, verdict.realised.matrix if verdict.realised else objective.own
     ideal = replace(objective.own, unloaded_q=made.unloaded_q)
     ideal_figures, advice = card.figures(response_of(ideal, card)), list[str]()
+    lossless = card.figures(response_of(replace(ideal, unloaded_q=np.inf), card))
     for column, goal in card.missed(reached := card.figures(verdict.network)):
         if goal.name == "insertion_loss" and not goal.met_by(ideal_figures[column.key]):
             advice.append(_loss(ideal.unloaded_q, reached[column.key] / goal.wanted))
+        elif goal.name == "return_loss" and goal.met_by(lossless[column.key]):
+            continue  # Loss only rounds the band's edges, which tuning makes up for by widening it.
         elif not goal.met_by(ideal_figures[column.key]):
             advice.append(_inherent(column, ideal_figures[column.key]))
         elif goal in objective.far_goals:

@@ -38,7 +38,10 @@ HEADINGS: dict[Pairing, tuple[Heading, Heading]] = {
     "magnetic apex": (DOWN, RIGHT),
 }
 PAIRINGS: dict[Style, tuple[Pairing, ...]] = {"hairpin": ("mixed",), "open-loop": tuple(HEADINGS)}
-FEEDS: dict[Style, tuple[FeedKind, ...]] = {"hairpin": ("side tap", "coupled"), "open-loop": ("back tap", "side tap", "coupled")}
+FEEDS: dict[Style, tuple[FeedKind, ...]] = {
+    "hairpin": ("side tap", "coupled"),
+    "open-loop": ("back tap", "side tap", "coupled"),
+}
 
 
 @dataclass(frozen=True)

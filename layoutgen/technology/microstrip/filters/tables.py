@@ -87,6 +87,12 @@ class Resonators:
         return curve.where(float(np.clip(wanted, curve.y.min() + 1e-9, curve.y.max() - 1e-9)))
 
 
+def unloaded_q(tables: ResonatorTables, style: Style, hertz: float) -> float:
+    """NaN outside the tables."""
+    known = np.log([(row.hertz, row.styles[style].unloaded_q) for row in tables.rows]).T
+    return float(np.exp(np.interp(np.log(hertz), known[0], known[1], left=np.nan, right=np.nan)))
+
+
 def look_up_resonators(tables: ResonatorTables, process: Process, style: Style, hertz: float) -> Resonators:
     known, rows = np.array([row.hertz for row in tables.rows]), [row.styles[style] for row in tables.rows]
 
@@ -103,7 +109,7 @@ def look_up_resonators(tables: ResonatorTables, process: Process, style: Style, 
         style,
         sizes,
         size,
-        float(across([row.unloaded_q for row in rows])),
+        unloaded_q(tables, style, hertz),
         {
             name: Curve(
                 "gap", tables.gaps_mm, across([np.arcsinh(np.divide(row.k_by_gap[name], WEAK)) for row in rows])

@@ -32,14 +32,14 @@ def row(spec, folder, cache):
     again, _ = timed("build", spec, "-o", folder, "-q", cache=cache)
     report = json.loads((folder / "report.json").read_text())
     levels = [goal for goal in report["goals"] if "wanted_db" in goal]
-    thick = [value for key, value in report["full_wave"]["thick_copper"].items() if key.endswith("_db")]
+    thick = [value for key, value in report["full_wave"].get("thick_copper", {}).items() if key.endswith("_db")]
     columns = [[goal[key] for goal in levels if key in goal] for key in ("bare_db", "wanted_db", "achieved_db")]
     return [
         spec.stem,
         report["status"],
         *(" / ".join(f"{value:.1f}" for value in values) for values in (*columns, thick)),
         "{bare:.0%} → {achieved:.0%}".format(**report["efficiency"]) if "efficiency" in report else "",
-        "{:.0f} × {:.0f}".format(*report["size_mm"]),
+        " × ".join(f"{mm:.0f}" for mm in report["size_mm"]),
         f"{seconds:.0f} s, {gigabytes:.1f} GB",
         f"{draft:.1f} s",
         f"{again:.1f} s",

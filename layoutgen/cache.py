@@ -1,10 +1,16 @@
 """The user's cache of solver results. A file appears whole or not at all, and a damaged one is simply made again."""
 
 import hashlib
+import io
 import os
 import tempfile
+import zipfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 
 def cache_path(kind: str, description: str, suffix: str) -> Path:
@@ -22,3 +28,17 @@ def store(path: Path, content: bytes) -> None:
             draft = Path(scratch, path.name)
             draft.write_bytes(content)
             draft.replace(path)
+
+
+def cached_arrays(description: str, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """The named arrays of the solve that `description` determines."""
+    path = cache_path("solves", description, ".npz")
+    try:
+        with path.open("rb") as file, np.load(file, allow_pickle=False) as kept:
+            return dict(kept)
+    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
+        arrays = compute()
+    content = io.BytesIO()
+    np.savez(content, **arrays)
+    store(path, content.getvalue())
+    return arrays

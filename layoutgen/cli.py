@@ -123,7 +123,7 @@ def tables(
     """Compute, cache and plot a process's coupling tables."""
     with _progress(quiet) as progress:
         path = layoutgen.tables(process, out, recompute=recompute, progress=progress)
-    print(f"Wrote {path} and {path.with_name('resonators.json')}, and a plot of each")
+    print(f"Wrote the tables and their plots in {path.parent}")
 
 
 @app.command()

@@ -51,10 +51,13 @@ def extract(
     return replace(fit, matrix=replace(fit.matrix, values=values), uneven=uneven, phases=phases)
 
 
-def extract_like(response: Response, design: CouplingMatrix, spread: Floats | None = None) -> Fit:
+def extract_like(
+    response: Response, design: CouplingMatrix, spread: Floats | None = None, expected: Fit | None = None
+) -> Fit:
     """The matrix in the topology of `design`, with whatever stray couplings the response calls for.
 
-    The poles give a start that no detuning can mislead, and the design itself one that noise cannot.
+    The poles give a start that no detuning can mislead, and the design itself one that noise cannot. Resonators
+    that their ports load heavily have poles too broad to find, and need the ports' lines that are `expected`.
     """
     spread = spread_of(design, np.argwhere(design.values).tolist()) if spread is None else spread
     near = _thinned(near_band(response, design))
@@ -62,6 +65,7 @@ def extract_like(response: Response, design: CouplingMatrix, spread: Floats | No
     matrix, signs = aligned(found.matrix, design, spread)
     phases = found.phases + np.pi * (signs < 0)
     starts = [replace(found, matrix=each, phases=phases) for each in (matrix, design)]
+    starts += [expected] if expected else []
     fits = [settled(refit(start, near, design.values, spread), design, spread) for start in starts]
 
     def implausibility(fit: Fit) -> float:

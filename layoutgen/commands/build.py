@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from layoutgen.commands.networks import NETWORKS, Request
 from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
-from layoutgen.inputs.spec import Spec, load_spec, spec_from_mapping
+from layoutgen.inputs.spec import CavitySpec, Spec, load_spec, spec_from_mapping
 from layoutgen.progress import Progress, silent
 from layoutgen.report.files import output_files
 from layoutgen.report.sentences import summary
@@ -51,8 +51,9 @@ def build(
     folder = Path(out)
     check_writable(folder)
     # The matrices are small, so BLAS threads only cost time, and they would make results depend on the machine.
+    request: Request[Any] = Request(asked, source, None if draft else mesh, progress)
     with threadpool_limits(1, user_api="blas"):
-        outcome = NETWORKS[asked.kind, asked.technology](Request(asked, source, None if draft else mesh, progress))
+        outcome = NETWORKS[asked.kind, asked.technology](request)
     report, files = output_files(outcome, folder, source if isinstance(source, Path) else None)
     written = write_folder(folder, files)
     ok = outcome.met and not report["drc"]
@@ -61,7 +62,7 @@ def build(
 
 def _read_spec(
     spec: str | PathLike[str] | Mapping[str, object], antennas: "str | PathLike[str] | Network | None"
-) -> "tuple[Spec, Path | Network | None]":
+) -> "tuple[Spec | CavitySpec, Path | Network | None]":
     if isinstance(spec, Mapping):
         values = dict(spec)
         if hasattr(values.get("antennas"), "frequency"):

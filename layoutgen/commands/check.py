@@ -13,9 +13,11 @@ from layoutgen.artwork.gds_records import is_gds
 from layoutgen.artwork.gerber_set import read_gerber_set
 from layoutgen.drc.check import check_artwork
 from layoutgen.drc.finding import Finding
+from layoutgen.drc.machining import check_housing
 from layoutgen.errors import InputError
 from layoutgen.geometry.process import Rules
-from layoutgen.inputs.process import load_process
+from layoutgen.inputs.housing import is_milled, read_housing
+from layoutgen.inputs.process import load_machining, load_process
 from layoutgen.inputs.stored import REPORT
 from layoutgen.inputs.text import one_line
 
@@ -86,6 +88,8 @@ def check_rules(path: str | Path, process: str | None = None, *, layers: str | N
 
 def _check_build(folder: Path, process: str | None) -> RuleCheck:
     """The loose Gerbers, then the GDS and the zip, as any of them may be the one that goes to the fab."""
+    if is_milled(folder):
+        return _check_housing(folder, process)
     report = read_report(folder)
     name, rules = report.process if report.process and process is None else _rules(process)
     artwork = read_artwork(folder, report)
@@ -103,6 +107,15 @@ def _check_build(folder: Path, process: str | None) -> RuleCheck:
             ]
     assumed = process is None and report.process is None
     return RuleCheck(tuple(findings), name, assumed, _unchecked(artwork, bool(report.nets)), tuple(sources))
+
+
+def _check_housing(folder: Path, process: str | None) -> RuleCheck:
+    housing, own = read_housing(folder)
+    used = own if process is None else load_machining(process, Path())
+    unchecked = (("changes made to the drawings or the solids", f"the housing is read from {REPORT}"),)
+    return RuleCheck(
+        check_housing(housing, used.rules), one_line(used.name), False, unchecked, (("the housing", REPORT),)
+    )
 
 
 def _is_same(one: Finding, other: Finding) -> bool:

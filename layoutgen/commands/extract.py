@@ -23,6 +23,7 @@ from layoutgen.tuning.corrections import Correction, corrections
 
 FORMAT = 1
 CLOSE = 0.03  # the misfit in |S| up to which the matrix is taken to describe the data
+LEAST_TURN = 0.02
 FAR_OFF = 0.5  # an error in the matrix beyond which a first-order correction is only a first step
 
 
@@ -73,7 +74,7 @@ class Extraction:
             )
         lines += [
             f"  {each.coupling:<10}{each.designed:>9.4f}{each.realised:>10.4f}   "
-            f"{each.dimension.removesuffix('_mm'):<16}{each.drawn_mm:>8.3f}{each.change_mm:>+9.3f} mm"
+            f"{each.dimension.removesuffix('_mm'):<16}{each.drawn_mm:>8.3f}{each.change_mm:>+9.3f} mm{_turning(each)}"
             for each in self._corrections
         ]
         return "\n".join([*lines, *(f"Warning: {warning}" for warning in self.warnings)])
@@ -119,6 +120,13 @@ def extract(
 
         save_plot(Path(plot), draw_fit(name, near, Response(near.hertz, fit.s(near.hertz))))
     return Extraction(name, fit, misfit, fitted, changes, (*warnings, *_doubts(misfit, built, changes)))
+
+
+def _turning(change: Correction) -> str:
+    if change.turns is None:
+        return ""
+    way = "in (clockwise)" if change.turns > 0 else "out (anticlockwise)"
+    return f"   {abs(change.turns):.2f} turns {way}" if abs(change.turns) >= LEAST_TURN else "   leave it"
 
 
 def _band(text: str) -> Band:

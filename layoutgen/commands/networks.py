@@ -1,23 +1,33 @@
 """How each kind of network goes from its spec to a checked part. A new kind is one function and one line."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from layoutgen.drc.check import check
+from layoutgen.drc.machining import check_housing
 from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
 from layoutgen.inputs.antennas import load_antennas
-from layoutgen.inputs.spec import Spec
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.spec import CavitySpec, Spec
+from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.progress import Progress
 from layoutgen.report.outcome import Outcome, Part
+from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.cascade import CascadeObjective
 from layoutgen.synthesis.decoupling import objective_for
+from layoutgen.technology.cavity import proposal as cavities
+from layoutgen.technology.cavity.cell import CavityCell
+from layoutgen.technology.design import Design, PrintedCell
 from layoutgen.technology.microstrip.all_pole import proposal as all_pole
 from layoutgen.technology.microstrip.filters import proposal as filters
 from layoutgen.tuning.band_pass import course as filter_course
 from layoutgen.tuning.band_pass import shortfall as filter_shortfall
+from layoutgen.tuning.cavity import course as cavity_course
+from layoutgen.tuning.cavity import shortfall as cavity_shortfall
 from layoutgen.tuning.decoupler import course as decoupler_course
 from layoutgen.tuning.decoupler import shortfall as decoupler_shortfall
 from layoutgen.tuning.verdict import Shortfall, Verdict
@@ -26,19 +36,20 @@ if TYPE_CHECKING:
     from skrf import Network
 
 FIRST_STEP = "Synthesising and dimensioning on the circuit model"
+AnySpec = TypeVar("AnySpec", bound=Spec | CavitySpec)
 
 
 @dataclass(frozen=True, eq=False)
-class Request:
+class Request(Generic[AnySpec]):
     """`mesh` gives the verdict; a draft has none."""
 
-    spec: Spec
+    spec: AnySpec
     antennas: "Path | Network | None"
     mesh: MeshName | None
     progress: Progress
 
 
-def _decoupler(request: Request) -> Outcome:
+def _decoupler(request: Request[Spec]) -> Outcome:
     spec, mesh, progress = request.spec, request.mesh, request.progress
     antennas = load_antennas(request.antennas, spec.bands, 2, spec.symmetric, spec.source)
     objective = objective_for(spec.goals, antennas.response)
@@ -51,31 +62,75 @@ def _decoupler(request: Request) -> Outcome:
         verdict = decoupler_course.tune(designs, objective, spec.process.spread, mesh, progress)
     else:
         verdict = decoupler_course.draft(designs[0], objective.band)
-    part = _checked(spec, card, verdict, lambda: decoupler_shortfall.explain(designs[0], objective, verdict.network))
+    part = _printed(spec, card, verdict, lambda: decoupler_shortfall.explain(designs[0], objective, verdict.network))
     return Outcome(spec, card, antennas, part)
 
 
-def _band_pass(request: Request) -> Outcome:
+def _band_pass(request: Request[Spec]) -> Outcome:
     spec, mesh, progress = request.spec, request.mesh, request.progress
-    if request.antennas is not None:
-        raise InputError(f'{spec.source}: kind: a "{spec.kind}" takes no antennas; leave that argument out')
-    progress(FIRST_STEP)
+    _begin_filter(request)
     design, objective = filters.propose(spec, progress)
     if mesh:
         verdict = filter_course.tune(design, objective, spec.process.spread, mesh, progress)
     else:
         verdict = filter_course.draft(design, objective)
-    part = _checked(spec, objective.scorecard, verdict, lambda: filter_shortfall.explain(design, objective, verdict))
+    part = _printed(spec, objective.scorecard, verdict, lambda: filter_shortfall.explain(design, objective, verdict))
     return Outcome(spec, objective.scorecard, None, part)
 
 
-def _checked(spec: Spec, card: Scorecard, verdict: Verdict, explain: Callable[[], Shortfall]) -> Part:
+def _cavity_filter(request: Request[CavitySpec]) -> Outcome:
+    _begin_filter(request)
+    design, objective = cavities.propose_filter(request.spec, (), request.progress)
+    return Outcome(request.spec, objective.scorecard, None, _milled(request, design, objective))
+
+
+def _cascade(request: Request[CavitySpec]) -> Outcome:
+    """Everything is proposed before anything is solved, so that a part that cannot be made is refused at once."""
+    spec, progress, span = request.spec, request.progress, Band.spanning(request.spec.bands)
+    antennas = load_antennas(request.antennas, spec.bands, 2, spec.symmetric, spec.source)
+    card = CascadeScorecard(span, spec.goals, antennas.response, bands=spec.bands)
+    progress(FIRST_STEP)
+    channels = {number: cavities.propose_filter(own, (span,), progress) for number, own in spec.filters.items()}
+    part, companions = None, {}
+    if not card.meets(None):
+        objective = CascadeObjective(card, antennas.response)
+        part = _milled(request, cavities.propose_cascade(spec, objective, progress), objective)
+    for number, (design, goals) in channels.items():
+        progress(f"The channel filter of radio {number}")
+        own = replace(request, spec=spec.filters[number])
+        companions[number] = Outcome(own.spec, goals.scorecard, None, _milled(own, design, goals))
+    return Outcome(spec, card, antennas, part, companions)
+
+
+def _begin_filter(request: Request[AnySpec]) -> None:
+    if request.antennas is not None:
+        spec = request.spec
+        raise InputError(f'{spec.source}: kind: a "{spec.kind}" takes no antennas; leave that argument out')
+    request.progress(FIRST_STEP)
+
+
+def _printed(spec: Spec, card: Scorecard, verdict: Verdict[PrintedCell], explain: Callable[[], Shortfall]) -> Part:
     layout = verdict.design.cell.layout(verdict.design.dimensions)
     return Part(verdict, layout, check(layout, spec.process.rules), None if card.meets(verdict.network) else explain())
 
 
-NETWORKS: dict[tuple[str, str], Callable[[Request], Outcome]] = {
+def _milled(
+    request: Request[CavitySpec], design: Design[CavityCell], objective: FilterObjective | CascadeObjective
+) -> Part:
+    if request.mesh:
+        verdict, housing = cavity_course.tune(design, objective, request.mesh, request.progress)
+    else:
+        verdict, housing = cavity_course.draft(design, objective)
+    met = objective.scorecard.meets(verdict.network)
+    shortfall = None if met else cavity_shortfall.explain(design, objective, verdict)
+    return Part(verdict, housing, check_housing(housing, request.spec.process.rules), shortfall)
+
+
+NETWORKS: dict[tuple[str, str], Callable[[Request[Any]], Outcome]] = {
     ("s-crdn", "microstrip"): _decoupler,
     ("filter", "microstrip"): _band_pass,
     ("matrix", "microstrip"): _band_pass,
+    ("c-crdn", "cavity"): _cascade,
+    ("filter", "cavity"): _cavity_filter,
+    ("matrix", "cavity"): _cavity_filter,
 }

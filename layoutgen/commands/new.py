@@ -51,7 +51,7 @@ def new(
         if band is None
         else "The band in which the goals must hold.",
         band=f'"{chosen.low_hz / 1e6:.15g}-{chosen.high_hz / 1e6:.15g} MHz"',
-        processes=", ".join(built_in_processes()),
+        processes=", ".join(built_in_processes("microstrip")),
         process=f'"{process.strip().lower()}"' if built_in else _path_value(Path(process), path.parent),
         bare=bare,
     )

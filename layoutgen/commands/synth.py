@@ -74,7 +74,7 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
     brief = brief_from_mapping(spec) if isinstance(spec, Mapping) else load_brief(Path(spec))
     if brief.band_pass is None:
         raise InputError(
-            f'{brief.source}: kind: the matrix of an "{brief.kind}" depends on its lines and matching; '
+            f'{brief.source}: kind: the matrix of "{brief.kind}" depends on its antennas and lines; '
             "`layoutgen build --draft` gives them all in seconds"
         )
     if out is not None:

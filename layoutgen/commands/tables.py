@@ -4,26 +4,33 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from layoutgen.export.folder import check_writable, write_folder
-from layoutgen.inputs.process import load_process
+from layoutgen.geometry.process import Machining
+from layoutgen.inputs.process import load_any_process
 from layoutgen.progress import Progress, silent
-from layoutgen.report.tables import plot_resonators, plot_tables
+from layoutgen.report.tables import plot_cavities, plot_resonators, plot_tables
+from layoutgen.technology.cavity.tabulation import cavity_tables_for, compute_cavity_tables
 from layoutgen.technology.microstrip.filters.tabulation import compute_resonator_tables, resonator_tables_for
-from layoutgen.technology.microstrip.tabulation import compute_tables, tables_for, tables_text
+from layoutgen.technology.microstrip.tabulation import compute_tables, tables_for
+from layoutgen.technology.shelves import tables_text
 
 
 def tables(
     process: str | PathLike[str], out: str | PathLike[str], *, recompute: bool = False, progress: Progress = silent
 ) -> Path:
-    """Write a process's tables and their plots, and return the path of tables.json; resonators.json is for filters.
+    """Write a process's tables and their plots, and return the path of tables.json; a board has resonators.json too.
 
     Tables that neither ship nor are cached are computed and cached. `recompute` solves shipped ones afresh.
     """
-    loaded, folder = load_process(fspath(process), Path()), Path(out)
+    loaded, folder = load_any_process(fspath(process), Path()), Path(out)
     check_writable(folder)
-    found = (compute_tables if recompute else tables_for)(loaded, progress)
-    files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}
-    loops = (compute_resonator_tables if recompute else resonator_tables_for)(loaded, progress)
-    files |= {"resonators.json": tables_text(loops).encode(), "resonators.png": plot_resonators(loops, loaded)}
+    if isinstance(loaded, Machining):
+        cavities = (compute_cavity_tables if recompute else cavity_tables_for)(loaded, progress)
+        files = {"tables.json": tables_text(cavities).encode(), "tables.png": plot_cavities(cavities, loaded)}
+    else:
+        found = (compute_tables if recompute else tables_for)(loaded, progress)
+        files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}
+        loops = (compute_resonator_tables if recompute else resonator_tables_for)(loaded, progress)
+        files |= {"resonators.json": tables_text(loops).encode(), "resonators.png": plot_resonators(loops, loaded)}
     for note in write_folder(folder, files, keep_earlier=True).notes:
         progress(note)
     return folder / "tables.json"

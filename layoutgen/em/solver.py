@@ -1,14 +1,12 @@
 """`solve`: a layout in, its S-parameters and their derivatives out, by way of the cache."""
 
-import io
-import zipfile
 from dataclasses import dataclass, fields
+from typing import Any
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 from layoutgen.arrays import Floats
-from layoutgen.cache import cache_path, store
+from layoutgen.cache import cached_arrays
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.em.settings import RESOLUTIONS, MeshName
@@ -44,23 +42,16 @@ def solve(
     copper = [piece.wkb_hex for piece in layout.copper]
     sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
     described = (SOLVER_VERSION, RESOLUTIONS[mesh], thick, copper, layout.vias, layout.ports, layout.stackup, sweeps)
-    path = cache_path("solves", repr(described), ".npz")
-    try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as kept:
-            derivatives = None
-            if derivatives_at is not None:
-                derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})
-            return Solution(Response(hertz, kept["s"]), derivatives, int(kept["unknowns"]))
-    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
-        solution = _compute(layout, hertz, mesh, thick, derivatives_at)
-    content = io.BytesIO()
-    extras = vars(solution.sensitivity) if solution.sensitivity else {}
-    np.savez(content, s=solution.response.s, unknowns=solution.unknowns, **extras)
-    store(path, content.getvalue())
-    return solution
+    kept = cached_arrays(repr(described), lambda: _compute(layout, hertz, mesh, thick, derivatives_at))
+    derivatives = None
+    if derivatives_at is not None:
+        derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})
+    return Solution(Response(hertz, kept["s"]), derivatives, int(kept["unknowns"]))
 
 
-def _compute(layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, derivatives_at: Floats | None) -> Solution:
+def _compute(
+    layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, derivatives_at: Floats | None
+) -> dict[str, Any]:
     # NGSolve is slow to import, and neither a draft nor a cached build needs it.
     from layoutgen.em.derivatives import sensitivity
     from layoutgen.em.model import discretise
@@ -71,5 +62,5 @@ def _compute(layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, derivat
     with threadpool_limits(1, user_api="blas"):
         model = discretise(layout, centre_hz, RESOLUTIONS[mesh], thick)
         reduced = reduce(model, centre_hz, hertz)
-        derivatives = None if derivatives_at is None else sensitivity(reduced, derivatives_at)
-        return Solution(Response(hertz, reduced.s(hertz)), derivatives, int(model.free.sum()))
+        derivatives = {} if derivatives_at is None else vars(sensitivity(reduced, derivatives_at))
+        return {"s": reduced.s(hertz), "unknowns": model.free.sum(), **derivatives}

@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from layoutgen.export.contours import rings
 from layoutgen.export.file import File
@@ -21,8 +22,7 @@ def files(order: Order) -> dict[str, File]:
     from ezdxf.filemanagement import new
 
     layout = order.layout
-    text = io.StringIO()
-    with _undated():
+    with undated():
         drawing = new("R2010", units=MILLIMETRES)
         drawing.header.custom_vars.append("Title", order.title[:LONGEST_PROPERTY])
         for layer, colour in COLOURS.items():
@@ -37,22 +37,27 @@ def files(order: Order) -> dict[str, File]:
             space.add_circle((via.x_mm, via.y_mm), via.drill_mm / 2, {"layer": "HOLES"})
         for port in layout.ports:
             place = {"layer": "PORTS", "insert": (port.x_mm, port.y_mm)}
-            space.add_text(_literal(port.name), height=LABEL_MM, dxfattribs=place)
+            space.add_text(literal(port.name), height=LABEL_MM, dxfattribs=place)
         drawing.set_modelspace_vport(1.1 * max(layout.size_mm), layout.outline.centroid.coords[0])
-        # Left to itself, ezdxf lists these in the order of a set, which changes from run to run.
-        for kind in sorted(drawing.entitydb.dxf_types_in_use()):
-            drawing.classes.add_class(kind)
-        drawing.write(text)
-    return {"dxf": File(f"{order.stem}.dxf", text.getvalue().encode())}
+        return {"dxf": File(f"{order.stem}.dxf", dxf_bytes(drawing))}
 
 
-def _literal(text: str) -> str:
+def dxf_bytes(drawing: Any) -> bytes:
+    # Left to itself, ezdxf lists these in the order of a set, which changes from run to run.
+    for kind in sorted(drawing.entitydb.dxf_types_in_use()):
+        drawing.classes.add_class(kind)
+    text = io.StringIO()
+    drawing.write(text)
+    return text.getvalue().encode()
+
+
+def literal(text: str) -> str:
     """In DXF text `^` and `%%` start control codes; `^ ` and `%%%` stand for the characters themselves."""
     return re.sub("%%+", lambda run: "%%%" * len(run[0]), one_line(text).replace("^", "^ "))
 
 
 @contextmanager
-def _undated() -> Iterator[None]:
+def undated() -> Iterator[None]:
     """Have ezdxf write a fixed date and GUID. Its only switch for that is global, so put it back."""
     from ezdxf._options import options
 

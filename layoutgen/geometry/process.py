@@ -1,5 +1,6 @@
 """What a fab can make, and how closely."""
 
+import math
 from dataclasses import dataclass
 
 from layoutgen.geometry.layout import Stackup
@@ -35,3 +36,42 @@ class Process:
     rules: Rules
     spread: Spread
     finish: str = "immersion silver"
+
+
+@dataclass(frozen=True)
+class MachiningRules:
+    """The least that the shop accepts. A pocket may be `depth_per_cutter` of its cutter's diameters deep."""
+
+    wall_mm: float
+    floor_mm: float
+    cutter_mm: float
+    depth_per_cutter: float
+    deepest_mm: float
+    thread_mm: float
+    hole_to_edge_mm: float
+    screw_clearance_mm: float
+
+    def cutter_for(self, depth_mm: float) -> float:
+        """The diameter of the smallest cutter that reaches this deep."""
+        return max(self.cutter_mm, math.ceil(depth_mm / self.depth_per_cutter - 1e-9))
+
+
+@dataclass(frozen=True)
+class MachiningSpread:
+    """Either side of nominal: a cut dimension, the height of a soldered wire, and frequency with temperature."""
+
+    machining_mm: float
+    assembly_mm: float
+    drift: float
+
+
+@dataclass(frozen=True)
+class Machining:
+    """A process for milled cavities. The conductivity is that of the finished surface."""
+
+    name: str
+    material: str
+    finish: str
+    conductivity_s_per_m: float
+    rules: MachiningRules
+    spread: MachiningSpread

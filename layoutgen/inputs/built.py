@@ -25,10 +25,19 @@ class _Matrix(Entry):
     unloaded_q: _Positive | None
 
 
+class Thread(Entry):
+    """A screw's moves from its setting, and the moves that would do as much at the slope that it has there."""
+
+    pitch_mm: _Positive
+    moves_mm: Annotated[list[float], Field(min_length=2)]
+    linear_mm: list[float]
+
+
 class _Adjustment(Entry):
     dimension: str
     coupling: str
     per_mm: dict[str, float]
+    screw: Thread | None = None
 
 
 class _Report(Entry):
@@ -48,6 +57,7 @@ class Built:
     entries: list[tuple[int, int]]
     slopes: Floats
     full_wave: bool
+    screws: dict[str, Thread]
 
 
 def read_built(folder: Path) -> Built:
@@ -61,10 +71,18 @@ def read_built(folder: Path) -> Built:
         entries = [(nodes.index(a), nodes.index(b)) for a, b in (row.coupling.split("-") for row in rows)]
         slopes = np.array([[row.per_mm[other.coupling] for other in rows] for row in rows])
         dimensions = {one_line(row.dimension): report.dimensions[row.dimension] for row in rows}
+        screws = {one_line(row.dimension): row.screw for row in rows if row.screw}
+        for thread in screws.values():
+            np.column_stack([thread.moves_mm, thread.linear_mm])
     except (ValueError, KeyError, IndexError):
         raise InputError(f"{path}: its adjustments, dimensions and coupling_matrix disagree; build again") from None
     ports = sum(not node.isdigit() for node in nodes)
     scale = stored.centre_hz, stored.fractional_bandwidth, stored.unloaded_q or np.inf
     return Built(
-        CouplingMatrix(nodes, ports, values, *scale), dimensions, entries, slopes, report.evidence == "full-wave"
+        CouplingMatrix(nodes, ports, values, *scale),
+        dimensions,
+        entries,
+        slopes,
+        report.evidence == "full-wave",
+        screws,
     )

@@ -1,5 +1,6 @@
 """What a user asks of a network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,13 +8,17 @@ import numpy as np
 from layoutgen.arrays import Floats
 
 SHARES = ("efficiency", "response")
-CEILINGS = ("insertion_loss", "response")  # the figures of which less is better
+CEILINGS = ("insertion_loss", "through_loss", "response")  # the figures of which less is better
 
 
 @dataclass(frozen=True)
 class Band:
     low_hz: float
     high_hz: float
+
+    @staticmethod
+    def spanning(bands: Sequence["Band"]) -> "Band":
+        return Band(min(band.low_hz for band in bands), max(band.high_hz for band in bands))
 
     @property
     def centre_hz(self) -> float:

@@ -1,13 +1,13 @@
-"""The keys that every kind of spec takes."""
+"""The keys that several kinds of spec, or of process, share."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field, PlainValidator
 
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import choice, label, listed, path_text
+from layoutgen.inputs.fields import choice, label, listed, path_text, quantity
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.quantities import parse_band
+from layoutgen.inputs.quantities import LEVEL, SHARE, parse_band
 
 # Names with a settled meaning. One that `KINDS` lacks is answered with "does not build", not as a misspelling.
 KIND_NAMES = ("s-crdn", "c-crdn", "dummy-array", "filter", "matrix")
@@ -19,6 +19,19 @@ def band_list(value: object) -> tuple[Band, ...]:
     if not items:
         raise ValueError('the list is empty; give a band, like ["2.4-2.4835 GHz"]')
     return tuple(item if isinstance(item, Band) else parse_band(item) for item in items)
+
+
+class ProcessTable(Table):
+    format: int = 1
+    name: Annotated[str | None, PlainValidator(label)] = None
+    technology: str | None = None
+    based_on: str | None = None
+
+
+class DecouplingGoals(Table):
+    isolation: Annotated[float, quantity(LEVEL, "1 dB", "120 dB"), Field(examples=['"20 dB"'])]
+    return_loss: Annotated[float, quantity(LEVEL, "1 dB", "60 dB"), Field(examples=['"10 dB"'])]
+    efficiency: Annotated[float | None, quantity(SHARE, "1 %", "100 %")] = None
 
 
 class SpecTable(Table):

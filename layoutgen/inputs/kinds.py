@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import Field, PlainValidator
+from pydantic import PlainValidator
 
 from layoutgen.inputs.band_pass import FilterTable, MatrixTable
-from layoutgen.inputs.document import Table
+from layoutgen.inputs.cascade import CascadeTable
 from layoutgen.inputs.fields import choose, path_text, quantity, switch
-from layoutgen.inputs.keys import SpecTable
-from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE
+from layoutgen.inputs.keys import DecouplingGoals, SpecTable
+from layoutgen.inputs.quantities import LENGTH
 
 
 def buildable(value: object, names: tuple[str, ...], built: tuple[str, ...]) -> str:
@@ -18,12 +18,6 @@ def buildable(value: object, names: tuple[str, ...], built: tuple[str, ...]) -> 
         offered = ", ".join(f'"{name}"' for name in built)
         raise ValueError(f'this version does not build "{word}"; it builds {offered}')
     return word
-
-
-class DecouplingGoals(Table):
-    isolation: Annotated[float, quantity(LEVEL, "1 dB", "120 dB"), Field(examples=['"20 dB"'])]
-    return_loss: Annotated[float, quantity(LEVEL, "1 dB", "60 dB"), Field(examples=['"10 dB"'])]
-    efficiency: Annotated[float | None, quantity(SHARE, "1 %", "100 %")] = None
 
 
 class ShuntNetworkTable(SpecTable):
@@ -40,13 +34,14 @@ class ShuntNetworkTable(SpecTable):
 class Kind:
     """A kind's keys, and the forms of it that can be built."""
 
-    model: type[ShuntNetworkTable | FilterTable | MatrixTable]
+    model: type[ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable]
     technologies: tuple[str, ...]
     most_bands: int
 
 
 KINDS = {
     "s-crdn": Kind(ShuntNetworkTable, technologies=("microstrip",), most_bands=1),
-    "filter": Kind(FilterTable, technologies=("microstrip",), most_bands=1),
-    "matrix": Kind(MatrixTable, technologies=("microstrip",), most_bands=1),
+    "c-crdn": Kind(CascadeTable, technologies=("cavity",), most_bands=2),
+    "filter": Kind(FilterTable, technologies=("microstrip", "cavity"), most_bands=1),
+    "matrix": Kind(MatrixTable, technologies=("microstrip", "cavity"), most_bands=1),
 }

@@ -1,4 +1,4 @@
-"""Process files: a laminate, a fab's rules and its spread. The built-in processes are files of the same format."""
+"""Process files: a material, a fab's rules and its spread. The built-in processes are files of the same format."""
 
 import os
 from pathlib import Path
@@ -8,13 +8,16 @@ from pydantic import Field, PlainValidator
 
 from layoutgen.errors import InputError
 from layoutgen.geometry.layout import Stackup
-from layoutgen.geometry.process import Process, Rules, Spread
+from layoutgen.geometry.process import Machining, Process, Rules, Spread
 from layoutgen.inputs.document import Table, check_format, read_toml, suggestion, validate
 from layoutgen.inputs.fields import LONGEST_LABEL, choose, label, locate, quantity
+from layoutgen.inputs.keys import ProcessTable
+from layoutgen.inputs.machining import MachiningTable
 from layoutgen.inputs.quantities import CONDUCTIVITY, COPPER, LENGTH, SHARE
 from layoutgen.inputs.text import one_line, quoted
 
 FORMAT = 1
+_TECHNOLOGIES = ("microstrip", "cavity")
 _BUILT_IN = Path(__file__).parent.parent / "templates" / "processes"
 
 
@@ -42,26 +45,43 @@ class _SpreadTable(Table):
     height: Annotated[float, quantity(SHARE, "0 %", "25 %"), Field(examples=['"8 %"'])]
 
 
-class _ProcessTable(Table):
-    format: int = FORMAT
-    name: Annotated[str | None, PlainValidator(label)] = None
-    based_on: str | None = None
+class _BoardTable(ProcessTable):
     finish: Annotated[str, PlainValidator(label)] = Process.finish
     stackup: _StackupTable
     rules: _RulesTable
     spread: _SpreadTable
 
 
-def built_in_processes() -> tuple[str, ...]:
-    return tuple(sorted(path.stem for path in _BUILT_IN.glob("*.toml")))
+def built_in_processes(technology: str | None = None) -> tuple[str, ...]:
+    paths = sorted(_BUILT_IN.glob("*.toml"))
+    return tuple(path.stem for path in paths if technology is None or technology == _technology(read_toml(path), path))
 
 
 def load_process(name_or_path: str, relative_to: Path) -> Process:
+    """That of a printed board."""
+    process = load_any_process(name_or_path, relative_to)
+    if isinstance(process, Machining):
+        raise _unsuited(name_or_path, "milled cavities", "microstrip")
+    return process
+
+
+def load_machining(name_or_path: str, relative_to: Path) -> Machining:
+    process = load_any_process(name_or_path, relative_to)
+    if isinstance(process, Process):
+        raise _unsuited(name_or_path, "printed boards", "cavity")
+    return process
+
+
+def load_any_process(name_or_path: str, relative_to: Path) -> Process | Machining:
     """A built-in process by name, or a process file by its path from the folder `relative_to`."""
     path = _find(name_or_path, relative_to)
     values = read_toml(path)
     check_format(values, FORMAT, str(path))
-    table = validate(_ProcessTable, _with_base(values, path), str(path))
+    values, name = _with_base(values, path), one_line(path.stem)[:LONGEST_LABEL]
+    if _technology(values, path) == "cavity":
+        milled = validate(MachiningTable, values, str(path))
+        return milled.process(milled.name or name)
+    table = validate(_BoardTable, values, str(path))
     stackup, rules, spread = table.stackup, table.rules, table.spread
     if 2 * spread.etch >= min(rules.width, rules.gap):
         raise InputError(
@@ -69,7 +89,7 @@ def load_process(name_or_path: str, relative_to: Path) -> Process:
             "narrowest gap; it must be under half of rules.width and rules.gap"
         )
     return Process(
-        name=table.name or one_line(path.stem)[:LONGEST_LABEL],
+        name=table.name or name,
         stackup=Stackup(
             height_mm=stackup.height,
             permittivity=stackup.permittivity,
@@ -82,6 +102,18 @@ def load_process(name_or_path: str, relative_to: Path) -> Process:
         spread=Spread(etch_mm=spread.etch, permittivity=spread.permittivity, height=spread.height),
         finish=table.finish,
     )
+
+
+def _technology(values: dict[str, Any], path: Path) -> str:
+    try:
+        return choose(values.get("technology", "cavity" if "metal" in values else "microstrip"), _TECHNOLOGIES)
+    except ValueError as error:
+        raise InputError(f"{path}: technology: {error}") from None
+
+
+def _unsuited(name: str, purpose: str, technology: str) -> InputError:
+    offered = ", ".join(built_in_processes(technology))
+    return InputError(f"{quoted(name)} is a process for {purpose}; for {technology}, use {offered} or one based on it")
 
 
 def _find(name_or_path: str, folder: Path) -> Path:

@@ -52,6 +52,7 @@ LENGTH = Dimension(
 )
 COPPER = Dimension("a copper thickness", {**LENGTH.units, "oz": 0.035}, "35 um")
 LEVEL = Dimension("a level", {"dB": 1}, "20 dB")
+POWER = Dimension("a power", {"dBm": 1}, "20 dBm")
 SHARE = Dimension("a share", {"%": 0.01}, "85 %")
 CONDUCTIVITY = Dimension("a conductivity", {"MS/m": 1e6, "S/m": 1}, "58 MS/m")
 

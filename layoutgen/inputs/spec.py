@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Literal
 
 from layoutgen.errors import InputError
-from layoutgen.geometry.process import Process
-from layoutgen.inputs.band_pass import BandPass, read_band_pass
+from layoutgen.geometry.process import Machining, Process
+from layoutgen.inputs.band_pass import BandPass, FilterTable, MatrixTable, read_band_pass
+from layoutgen.inputs.cascade import Cascade, CascadeTable, read_cascade
 from layoutgen.inputs.document import check_format, read_toml, validate
 from layoutgen.inputs.fields import LONGEST_LABEL, locate
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.inputs.keys import KIND_NAMES, TECHNOLOGY_NAMES
 from layoutgen.inputs.kinds import KINDS, ShuntNetworkTable, buildable
-from layoutgen.inputs.process import load_process
+from layoutgen.inputs.process import load_machining, load_process
 from layoutgen.inputs.text import one_line
 
 FORMAT = 1
@@ -33,25 +34,34 @@ class Brief:
     symmetric: bool
     goals: tuple[Goal, ...]
     band_pass: BandPass | None
+    cascade: Cascade | None
 
 
 @dataclass(frozen=True)
 class Spec(Brief):
-    """That, and what it asks of the part."""
+    """That, and what it asks of a printed board."""
 
     process: Process
     antenna_pitch_mm: float | None
     connectors: Literal["none", "sma"]
 
 
-def load_spec(path: Path) -> Spec:
+@dataclass(frozen=True)
+class CavitySpec(Brief):
+    """Or of a milled part. `filters` holds the channel filters that come with it, by the number of their radio."""
+
+    process: Machining
+    filters: "dict[int, CavitySpec]"
+
+
+def load_spec(path: Path) -> Spec | CavitySpec:
     """Read a spec file. The paths in it are relative to its folder."""
     return _to_build(load_brief(path))
 
 
 def spec_from_mapping(
     values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
-) -> Spec:
+) -> Spec | CavitySpec:
     return _to_build(brief_from_mapping(values, relative_to=relative_to, source=source, name=name))
 
 
@@ -63,12 +73,12 @@ def load_brief(path: Path) -> Brief:
 def brief_from_mapping(
     values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
 ) -> Brief:
-    """A whole `Spec`, unless its technology is one that is not built. A key whose value is None counts as left out."""
+    """A whole spec, unless its technology is one that is not built. A key whose value is None counts as left out."""
     values = _without_none(values)
     check_format(values, FORMAT, source)
     # With no kind given, any model will report the missing or misspelt key.
     kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", KIND_NAMES, tuple(KINDS), source)]
-    if kind.model is ShuntNetworkTable and "technology" in values:
+    if kind.model not in (FilterTable, MatrixTable) and "technology" in values:
         # Checked ahead of the model, to which another technology's keys would be unknown.
         _choice(values["technology"], "technology", TECHNOLOGY_NAMES, kind.technologies, source)
     table = validate(kind.model, values, source)
@@ -77,13 +87,15 @@ def brief_from_mapping(
             f'{source}: bands: this version does not build "{table.kind}" for {len(table.bands)} bands; '
             f"give at most {kind.most_bands}"
         )
-    if isinstance(table, ShuntNetworkTable):
-        bands, band_pass = table.bands, None
+    bands, band_pass, cascade = table.bands, None, None
+    if isinstance(table, CascadeTable):
+        cascade, goals = read_cascade(table, source)
+    elif isinstance(table, ShuntNetworkTable):
         goals = [Goal(goal, band, wanted) for goal, wanted in table.goals if wanted is not None for band in bands]
     else:
         band, band_pass, goals = read_band_pass(table, relative_to, source)
         bands = (band,)
-    antennas = getattr(table, "antennas", None)
+    antennas, topology = (getattr(table, key, None) for key in ("antennas", "topology"))
     brief = Brief(
         source=source,
         name=table.name or name,
@@ -91,24 +103,40 @@ def brief_from_mapping(
         technology=table.technology,
         antennas=locate(antennas, relative_to) if antennas else None,
         bands=bands,
-        topology=table.topology if isinstance(table.topology, str) else None,
+        topology=topology if isinstance(topology, str) else None,
         symmetric=getattr(table, "symmetric", False),
         goals=tuple(goals),
         band_pass=band_pass,
+        cascade=cascade,
     )
     if table.technology not in kind.technologies:
         return brief
     try:
-        process = load_process(table.process, relative_to)
+        process = (load_machining if table.technology == "cavity" else load_process)(table.process, relative_to)
     except InputError as error:
         raise InputError(f"{source}: process: {error}") from None
+    if isinstance(process, Machining):
+        if band_pass and band_pass.resonator:
+            raise InputError(f"{source}: resonator: that is a printed one; leave this key out for cavities")
+        filters = table.filters() if isinstance(table, CascadeTable) else {}
+        own = {number: _channel_filter(keys, number, brief, relative_to) for number, keys in filters.items()}
+        return CavitySpec(**vars(brief), process=process, filters=own)
     pitch = getattr(table, "antenna_pitch", None)
     return Spec(**vars(brief), process=process, antenna_pitch_mm=pitch, connectors=table.connectors)
 
 
-def _to_build(brief: Brief) -> Spec:
+def _channel_filter(keys: Mapping[str, object], number: int, parent: Brief, folder: Path) -> CavitySpec:
+    source, name = f"{parent.source}: radio{number}.filter", f"{parent.name} filter {number}"
+    spec = brief_from_mapping(keys, relative_to=folder, source=source, name=name)
+    if not spec.bands[0].overlap(parent.bands[number - 1]):
+        raise InputError(f"{source}: bands: {spec.bands[0]} is outside its radio's band, {parent.bands[number - 1]}")
+    assert isinstance(spec, CavitySpec)
+    return spec
+
+
+def _to_build(brief: Brief) -> Spec | CavitySpec:
     _choice(brief.technology, "technology", TECHNOLOGY_NAMES, KINDS[brief.kind].technologies, brief.source)
-    assert isinstance(brief, Spec)
+    assert isinstance(brief, Spec | CavitySpec)
     return brief
 
 

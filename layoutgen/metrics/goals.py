@@ -9,7 +9,7 @@ import numpy as np
 
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES, Band, Goal
+from layoutgen.inputs.goals import CEILINGS, SHARES, Band, Goal
 from layoutgen.metrics.decoupling import attach, bare, loss_db
 
 Figures = Mapping[str, float]  # by each column's key
@@ -29,7 +29,7 @@ class Column:
     def text(self, value: float, digits: int = 1) -> str:
         if self.name in SHARES:
             return f"{100 * value:.{digits}f} %"
-        return f"{value:.{digits + (self.name == 'insertion_loss')}f} dB"
+        return f"{value:.{digits + (self.name in CEILINGS)}f} dB"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +59,15 @@ class Scorecard:
         return {column.key: self._figure(column, network) for column in covered}
 
     def brief(self, figures: Figures) -> str:
-        """In one line, which gives only the worst of several stop bands."""
-        found = sorted((each for each in self.columns if each.key in figures), key=lambda each: -figures[each.key])
+        """In one line, which gives only the worst of several bands."""
+        found = [each for each in self.columns if each.key in figures]
+        found.sort(key=lambda each: figures[each.key] * (1 if each.name in CEILINGS else -1))
         worst = {each.name: each.text(figures[each.key]) for each in found}
         names = dict.fromkeys(each.name for each in self.columns if each.name in worst)
         return ", ".join(f"{title(name)} {worst[name]}" for name in names)
+
+    def efficiency(self, figures: Figures) -> float:
+        return float(np.mean([figures[each.key] for each in self.columns if each.name == "efficiency"]))
 
     def missed(self, figures: Figures) -> list[tuple[Column, Goal]]:
         """A figure that is not known counts as missed."""

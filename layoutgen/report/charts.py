@@ -41,7 +41,9 @@ def charts(outcome: Outcome) -> list[Chart]:
     if outcome.antennas:
         return _decoupling(outcome.scorecard, outcome.antennas.response, outcome.network)
     assert outcome.part and outcome.part.verdict.design.synthesised
-    return _filter(outcome.scorecard, outcome.part.verdict.network, outcome.part.verdict.design.synthesised)
+    return _filter(
+        outcome.scorecard, outcome.part.verdict.network, outcome.part.verdict.design.synthesised, outcome.noun
+    )
 
 
 def _decoupling(card: Scorecard, antennas: Response, network: Response | None) -> list[Chart]:
@@ -64,19 +66,19 @@ def _decoupling(card: Scorecard, antennas: Response, network: Response | None) -
     ]
 
 
-def _filter(card: Scorecard, network: Response, own: CouplingMatrix) -> list[Chart]:
+def _filter(card: Scorecard, network: Response, own: CouplingMatrix, noun: str) -> list[Chart]:
     def within(half_widths: float) -> Floats:
         hertz = card.band.sweep(241, (half_widths - 1) * card.band.fraction / 2)
         return np.unique(np.clip(hertz, network.hertz[0], network.hertz[-1]))
 
     def through(hertz: Floats) -> dict[tuple[str, str], Floats]:
         made, ideal = (-loss_db(s[:, 1, 0]) for s in (network.at(hertz), own.s(hertz)))
-        return {("S21, synthesised", "bare"): ideal, ("S21, the board", "network"): made}
+        return {("S21, synthesised", "bare"): ideal, (f"S21, the {noun}", "network"): made}
 
     whole, skirts, passed = network.hertz[::2], within(2), within(1.3)
     match = {("S11, synthesised", "bare"): -loss_db(own.s(skirts)[:, 0, 0])}
     for k, dash in enumerate(("", " second")):
-        match[f"S{k + 1}{k + 1}, the board", "network" + dash] = -loss_db(network.at(skirts)[:, k, k])
+        match[f"S{k + 1}{k + 1}, the {noun}", "network" + dash] = -loss_db(network.at(skirts)[:, k, k])
     deepest = min(-np.ceil(1.5 * card.figures(network)["insertion_loss_db"]), _floor(card, "insertion_loss", 0, 1))
     return [
         _chart("Transmission (dB)", whole, through(whole), (_floor(card, "rejection", 40), 0), card, "rejection"),

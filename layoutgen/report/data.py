@@ -5,10 +5,14 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from layoutgen.geometry.housing import SCREW_PITCH_MM, Housing
+from layoutgen.geometry.layout import Layout
+from layoutgen.inputs.spec import Spec
 from layoutgen.report import sentences
 from layoutgen.report.figures import goals_data
 from layoutgen.report.matrices import matrix_data
 from layoutgen.report.outcome import Outcome, Part
+from layoutgen.tuning.cavity.bench import bench_steps
 from layoutgen.tuning.verdict import Realised
 from layoutgen.version import __version__
 
@@ -16,7 +20,7 @@ FORMAT = 1
 
 
 def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
-    spec, bare, achieved = outcome.spec, outcome.bare, outcome.achieved
+    spec, card, bare, achieved = outcome.spec, outcome.scorecard, outcome.bare, outcome.achieved
     data = {
         "format": FORMAT,
         "layoutgen": __version__,
@@ -24,22 +28,33 @@ def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
         "kind": spec.kind,
         "technology": spec.technology,
         "status": "met" if outcome.met else "missed",
-        "evidence": "full-wave" if outcome.evidence else "circuit",
+        "evidence": "full-wave" if outcome.full_wave else "circuit",
         "network_needed": outcome.part is not None,
         "headline": sentences.headline(outcome),
         "notes": sentences.notes(outcome),
         "advice": sentences.advice(outcome),
         "warnings": sentences.warnings(outcome),
         "goals": goals_data(outcome.scorecard, achieved, bare),
-        **({"efficiency": {"bare": bare["efficiency"], "achieved": achieved["efficiency"]}} if bare else {}),
+        **({"efficiency": {"bare": card.efficiency(bare), "achieved": card.efficiency(achieved)}} if bare else {}),
         "figures": dict(achieved),
-        "drc": [],
+        "drc": [asdict(finding) for finding in outcome.findings],
         "coupling_matrix": {},
         "dimensions": {},
         "ports": [],
-        "stackup": asdict(spec.process.stackup),
+        **({"stackup": asdict(spec.process.stackup)} if isinstance(spec, Spec) else {}),
         "process": {key: value for key, value in asdict(spec.process).items() if key != "stackup"},
     }
+    if outcome.budgets:
+        data["budget"] = {key: [asdict(leak) for leak in leaks] for key, leaks in outcome.budgets.items()}
+    if outcome.filters:
+        data["filters"] = [
+            {
+                "radio": number,
+                "report": f"filter-{number}/report.json",
+                "goals": goals_data(each.scorecard, each.achieved, {}),
+            }
+            for number, each in outcome.filters.items()
+        ]
     return data | (_part(outcome, outcome.part) if outcome.part else {}) | {"files": dict(files)}
 
 
@@ -48,10 +63,9 @@ def report_text(data: Mapping[str, Any]) -> str:
 
 
 def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
-    design, layout, evidence, realised = part.verdict.design, part.layout, outcome.evidence, part.verdict.realised
+    design, evidence, realised = part.verdict.design, outcome.evidence, part.verdict.realised
     data: dict[str, Any] = {
         "topology": {"name": design.topology, "why": design.why, "circuit": design.cell.summary},
-        "drc": [asdict(finding) for finding in part.findings],
         "coupling_matrix": matrix_data(realised.matrix if realised else design.cell.matrix(design.dimensions))
         | {"synthesised": design.synthesised and matrix_data(design.synthesised)},
         "dimensions": {
@@ -59,10 +73,12 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
             for name, mm in sorted(zip(design.cell.names, design.dimensions, strict=True))
         }
         | {f"{name}_mm": mm for name, mm in design.cell.fixed_mm.items()},
-        "size_mm": [round(mm, 3) for mm in layout.size_mm],
-        "ports": [asdict(port) for port in layout.ports],
-        "nets": [{"ports": list(net.ports), "vias": net.vias} for net in layout.nets],
     }
+    if isinstance(part.shape, Housing):
+        data["dimensions"] |= {f"screw_{screw.name}_mm": round(screw.depth_mm, 3) for screw in part.shape.screws}
+        data |= _housing(part, part.shape)
+    else:
+        data |= _board(part.shape)
     if realised:
         data["adjustments"] = _adjustments(realised)
     if part.shortfall and (band := part.shortfall.band):
@@ -72,7 +88,7 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
             "mesh": evidence.mesh,
             "mesh_error_s": outcome.mesh_error,
             "coarser_mesh": outcome.scorecard.figures(evidence.coarser),
-            "thick_copper": outcome.scorecard.figures(evidence.as_made),
+            **({"thick_copper": outcome.scorecard.figures(evidence.as_made)} if evidence.as_made else {}),
             "process_limits": outcome.at_process_limits,
             "solves": [
                 {"mesh": step.mesh, "thick": step.thick, "unknowns": step.unknowns, **step.figures}
@@ -82,13 +98,44 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
     return data
 
 
+def _board(layout: Layout) -> dict[str, Any]:
+    return {
+        "size_mm": [round(mm, 3) for mm in layout.size_mm],
+        "ports": [asdict(port) for port in layout.ports],
+        "nets": [{"ports": list(net.ports), "vias": net.vias} for net in layout.nets],
+    }
+
+
+def _housing(part: Part, housing: Housing) -> dict[str, Any]:
+    design, realised = part.verdict.design, part.verdict.realised
+    assert realised
+    cables = [0.0] * (len(housing.feeds) - len(part.cables_mm)) + list(part.cables_mm)
+    ports = [
+        {"name": feed.name, "role": feed.role, "facing": feed.facing}
+        | {axis: round(mm, 3) for axis, mm in zip(("x_mm", "y_mm"), feed.at(housing.reach_mm(feed)), strict=True)}
+        | {"z_mm": round(housing.sizes.floor_mm + feed.height_mm, 3), "cable_mm": cable}
+        for feed, cable in zip(housing.feeds, cables, strict=True)
+    ]
+    steps = bench_steps(realised.matrix, design.cell.matrix(design.dimensions))
+    plain = json.loads(json.dumps({"bench": [asdict(step) for step in steps], "housing": asdict(housing)}))
+    return {"size_mm": list(housing.outside_mm), "ports": ports, **plain}
+
+
+def _screw(realised: Realised, name: str) -> dict[str, Any]:
+    if name not in realised.screws:
+        return {}
+    moves, linear = (each.round(4).tolist() for each in realised.screws[name])
+    return {"screw": {"pitch_mm": SCREW_PITCH_MM, "moves_mm": moves, "linear_mm": linear}}
+
+
 def _adjustments(realised: Realised) -> list[dict[str, Any]]:
     entries = {realised.matrix.name(*entry): entry for entry in realised.controls.values()}
     return [
         {
             "dimension": f"{name}_mm",
             "coupling": realised.matrix.name(*own),
-            "per_mm": {coupling: round(float(slopes[entry]), 4) + 0.0 for coupling, entry in entries.items()},
+            "per_mm": {coupling: round(float(slopes[entry]), 5) + 0.0 for coupling, entry in entries.items()},
+            **_screw(realised, name),
         }
         for (name, own), slopes in zip(realised.controls.items(), realised.slopes, strict=True)
     ]

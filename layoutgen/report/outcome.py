@@ -1,34 +1,82 @@
 """Everything that a build found, and what follows from it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from layoutgen.circuit.response import Response
 from layoutgen.drc.finding import Finding
+from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.antennas import Antennas
-from layoutgen.inputs.spec import Spec
+from layoutgen.inputs.spec import CavitySpec, Spec
+from layoutgen.metrics.budget import Leak, budget
 from layoutgen.metrics.decoupling import attach
 from layoutgen.metrics.goals import Figures, Scorecard
+from layoutgen.technology.design import Cell
 from layoutgen.tuning.verdict import Evidence, Shortfall, Verdict
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    verdict: Verdict
-    layout: Layout
+    verdict: Verdict[Cell]
+    shape: Layout | Housing
     findings: tuple[Finding, ...]
     shortfall: Shortfall | None
+
+    @property
+    def port_names(self) -> list[str]:
+        if isinstance(self.shape, Housing):
+            return [feed.name for feed in self.shape.feeds]
+        return [port.name for port in self.shape.ports]
+
+    @property
+    def cables_mm(self) -> tuple[float, ...]:
+        design = self.verdict.design
+        named = zip(design.cell.names, design.dimensions.tolist(), strict=True)
+        return tuple(round(mm, 3) for name, mm in named if name.startswith("cable_"))
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A filter has no `antennas`. `part` is None where the antennas meet the goals bare."""
+    """A filter has no `antennas`. `part` is None where the antennas meet the goals bare.
 
-    spec: Spec
+    `filters` are the channel filters that come with it, by the number of their radio.
+    """
+
+    spec: Spec | CavitySpec
     scorecard: Scorecard
     antennas: Antennas | None
     part: Part | None
+    filters: "Mapping[int, Outcome]" = field(default_factory=dict)
+
+    @property
+    def noun(self) -> str:
+        return "part" if isinstance(self.spec, CavitySpec) else "board"
+
+    @property
+    def full_wave(self) -> bool:
+        return bool(self.evidence) or any(each.evidence for each in self.filters.values())
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The channel filters' too, in their own coordinates."""
+        theirs = (
+            replace(finding, message=f"filter {number}: {finding.message}")
+            for number, each in self.filters.items()
+            for finding in each.findings
+        )
+        return (*(self.part.findings if self.part else ()), *theirs)
+
+    @cached_property
+    def budgets(self) -> dict[str, list[Leak]]:
+        """For the "bare" antennas, and with the network as "achieved"; each with the channel filters."""
+        if not (self.spec.cascade and self.antennas):
+            return {}
+        filters = {number: each.network for number, each in self.filters.items() if each.network}
+        systems = {"bare": self.antennas.response, "achieved": system_of(self.antennas.response, self.network)}
+        found = {key: budget(self.spec.cascade.radios, self.spec.bands, each, filters) for key, each in systems.items()}
+        return found if found["bare"] else {}
 
     @property
     def network(self) -> Response | None:
@@ -49,7 +97,7 @@ class Outcome:
 
     @property
     def met(self) -> bool:
-        return not self.scorecard.missed(self.achieved)
+        return not self.scorecard.missed(self.achieved) and all(each.met for each in self.filters.values())
 
     @cached_property
     def at_process_limits(self) -> dict[str, Figures]:

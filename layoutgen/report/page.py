@@ -5,6 +5,7 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from layoutgen.circuit import cable
 from layoutgen.geometry.layout import DIRECTIONS
 from layoutgen.metrics.goals import title
 from layoutgen.report import charts
@@ -22,7 +23,9 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
     return pages.get_template("report.html").render(
         report=data,
         outcome=outcome,
-        layout=outcome.part.layout if outcome.part else None,
+        shape=outcome.part.shape if outcome.part else None,
+        made="housing" if outcome.spec.technology == "cavity" else "board",
+        cable=cable,
         columns=outcome.scorecard.columns,
         charts=charts.charts(outcome),
         frame=charts,

@@ -2,22 +2,34 @@
 
 from collections.abc import Iterator
 
+from layoutgen.circuit import cable
+from layoutgen.geometry.housing import Housing
+from layoutgen.inputs.spec import Spec
 from layoutgen.report.figures import figure_table, missed
 from layoutgen.report.outcome import Outcome
 
-DRAFT = (
-    "Draft: these figures come from a circuit model, and no full-wave run has checked them. Do not order this board."
-)
+DRAFT = "Draft: these figures come from a circuit model, and no full-wave run has checked them. Do not order this {}."
 
 
 def headline(outcome: Outcome) -> str:
+    faulty = {number: each for number, each in outcome.filters.items() if not each.met or each.findings}
+    return " ".join(
+        [
+            *(f"Filter {k}: {headline(each)}" for k, each in faulty.items()),
+            "Network:" * bool(faulty),
+            _own_headline(outcome),
+        ]
+    ).strip()
+
+
+def _own_headline(outcome: Outcome) -> str:
     card, part = outcome.scorecard, outcome.part
     if part is None:
         return f"No network is needed: the antennas already meet every goal in {card.band}."
     source = "full-wave" if outcome.evidence else "circuit model"
     where = f"in {card.band}" if outcome.antennas else f"for the pass band {card.band}"
     broken = f", but {len(part.findings)} design rule(s) are broken" if part.findings else ""
-    if outcome.met:
+    if not card.missed(outcome.achieved):
         return f"Every goal is met {where} ({source}){broken}."
     return (
         f"Goals missed {where} ({source}): {missed(card, outcome.achieved, ' reaches')}{broken.replace('but', 'and')}."
@@ -36,14 +48,21 @@ def notes(outcome: Outcome) -> list[str]:
 
 def warnings(outcome: Outcome) -> list[str]:
     about_antennas = [*outcome.antennas.warnings, *_needless(outcome)] if outcome.antennas else []
-    return [*about_antennas, *_doubts(outcome)]
+    theirs = (f"Filter {number}: {line}" for number, each in outcome.filters.items() for line in _doubts(each))
+    return [
+        *about_antennas,
+        *_doubts(outcome),
+        *(theirs if outcome.full_wave or not outcome.part else ()),
+        *_jamming(outcome),
+    ]
 
 
 def fabrication_notes(outcome: Outcome) -> list[str]:
     """Whoever holds only the fabrication files must still learn that they are not to be trusted."""
     if outcome.evidence is None:
-        return [DRAFT]
-    return [] if outcome.met and outcome.part and not outcome.part.findings else [headline(outcome)]
+        return [DRAFT.format(outcome.noun)]
+    sound = outcome.part and not outcome.part.shortfall and not outcome.part.findings
+    return [] if sound else [_own_headline(outcome)]
 
 
 def summary(outcome: Outcome) -> str:
@@ -52,9 +71,23 @@ def summary(outcome: Outcome) -> str:
         found["network" if outcome.antennas else "filter"] = outcome.achieved
     lines = [headline(outcome), *figure_table(outcome.scorecard, found)]
     if part := outcome.part:
-        width, height = part.layout.size_mm
-        lines.append(f"Board: {width:.1f} x {height:.1f} mm, with {part.verdict.design.cell.summary}.")
-        lines += [f"Rule {each.code} at ({each.x_mm}, {each.y_mm}) mm: {each.message}" for each in part.findings]
+        size = " x ".join(
+            f"{mm:.1f}" for mm in (part.shape.outside_mm if isinstance(part.shape, Housing) else part.shape.size_mm)
+        )
+        lines.append(f"{outcome.noun.capitalize()}: {size} mm, with {part.verdict.design.cell.summary}.")
+        if part.cables_mm:
+            lines.append(
+                f"Cables to the antennas: {' and '.join(f'{mm:.1f}' for mm in part.cables_mm)} mm of {cable.NAME}."
+            )
+    lines += [
+        f"Filter {k}, in filter-{k}/: {each.scorecard.brief(each.achieved)}." for k, each in outcome.filters.items()
+    ]
+    for before, after in zip(*outcome.budgets.values(), strict=True):
+        lines.append(
+            f"Radio {after.transmitter} leaks {before.leak_dbm:.1f} dBm into radio {after.receiver} without the "
+            f"network and {after.leak_dbm:.1f} dBm with it, against a sensitivity of {after.sensitivity_dbm:g} dBm."
+        )
+    lines += [f"Rule {each.code} at ({each.x_mm}, {each.y_mm}) mm: {each.message}" for each in outcome.findings]
     return "\n".join([*lines, *notes(outcome), *advice(outcome), *(f"Warning: {each}" for each in warnings(outcome))])
 
 
@@ -62,7 +95,7 @@ def _needless(outcome: Outcome) -> Iterator[str]:
     if outcome.part is None:
         return
     columns = {column.name: column for column in outcome.scorecard.columns}
-    now, before = (figures["efficiency"] for figures in (outcome.achieved, outcome.bare))
+    now, before = (outcome.scorecard.efficiency(figures) for figures in (outcome.achieved, outcome.bare))
     if round(now, 3) < round(before, 3):
         change = f"from {columns['efficiency'].text(before)} to {columns['efficiency'].text(now)}"
         yield f"The network lowers the efficiency {change}: its loss is more than the decoupling gains."
@@ -70,18 +103,27 @@ def _needless(outcome: Outcome) -> Iterator[str]:
         yield "The antennas meet the isolation goal bare, so matching each one alone may do as well as this network."
 
 
+def _jamming(outcome: Outcome) -> Iterator[str]:
+    for leak in outcome.budgets.get("achieved", ()):
+        if leak.margin_db < 0:
+            yield (
+                f"Radio {leak.transmitter} still leaks {-leak.margin_db:.1f} dB above the sensitivity of radio "
+                f"{leak.receiver} at {leak.frequency_hz / 1e6:.1f} MHz; {100 * leak.clear:.0f} % of that band is clear."
+            )
+
+
 def _doubts(outcome: Outcome) -> Iterator[str]:
     card, evidence = outcome.scorecard, outcome.evidence
     if outcome.part and evidence is None:
-        yield DRAFT
-    if evidence is None or not outcome.met:
+        yield DRAFT.format(outcome.noun)
+    if evidence is None or card.missed(outcome.achieved):
         return
     if short := missed(card, card.figures(evidence.coarser)):
         yield f"The margin is within the mesh's error: the next coarser mesh gives {short}."
-    if short := missed(card, card.figures(evidence.as_made)):
+    if isinstance(outcome.spec, Spec) and (short := missed(card, card.figures(evidence.as_made))):
         microns = 1e3 * outcome.spec.process.stackup.copper_mm
         yield f"The verdict is for copper as a sheet; {microns:g} µm thick, it gives {short}."
     limits = [outcome.achieved, *outcome.at_process_limits.values()]
     worst = {c.key: min((each[c.key] for each in limits), key=c.goal.margin) for c in card.columns if c.goal}
     if short := missed(card, worst):
-        yield f"A board at the limit of the process's spread may give only {short}; the report lists each cause."
+        yield f"A {outcome.noun} at the limit of the process's spread may give only {short}; the report lists each."

@@ -1,10 +1,13 @@
 """The plots of a process's tables."""
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from layoutgen.geometry.process import Process
+from layoutgen.geometry.process import Machining, Process
 from layoutgen.report.picture import rendered
+from layoutgen.technology.cavity.shapes import sizes_at
+from layoutgen.technology.cavity.tables import CavityTables, look_up_cavities
 from layoutgen.technology.microstrip.filters.shapes import proportions
 from layoutgen.technology.microstrip.filters.tables import ResonatorTables, feed_positions
 from layoutgen.technology.microstrip.tables import Tables
@@ -52,6 +55,30 @@ def plot_resonators(tables: ResonatorTables, process: Process) -> bytes:
         external.set(xlabel="Tap position, or the feed's gap (mm)", ylabel="External Q at 50 Ω")
         for axes in (size, coupling, external):
             axes.legend(fontsize="small")
+    return _finished(figure)
+
+
+def plot_cavities(tables: CavityTables, process: Machining) -> bytes:
+    """A colour for each frequency."""
+    figure = Figure(figsize=(13, 8), layout="constrained")
+    figure.suptitle(f"{process.name}: full-wave, coaxial cavities", parse_math=False)
+    (post, screw, external), joints = figure.subplots(2, 3)
+    for k, row in enumerate(tables.rows):
+        sizes, style = sizes_at(row.hertz, tables.wall_mm, tables.rim_mm), {"color": f"C{k}", "marker": "."}
+        found = look_up_cavities(tables, row.hertz, sizes, process.conductivity_s_per_m)
+        label = f"{row.hertz / 1e9:g} GHz: Ø{sizes.cavity_mm:g} × {sizes.depth_mm:g} mm, Q = {found.unloaded_q:.0f}"
+        post.semilogx(found.tuning_by_gap.x, 100 * np.expm1(found.tuning_by_gap.y), label=label, **style)
+        screw.plot(found.tuning_by_screw.x, 100 * np.expm1(found.tuning_by_screw.y), **style)
+        for line, curve in zip(("-", "--"), found.taps.values(), strict=True):
+            external.loglog(curve.x, np.exp(curve.y[:, 0]), linestyle=line, **style)
+        for axes, curve in zip(joints, found.k.values(), strict=True):
+            axes.plot(curve.x, curve.y, **style)
+    post.set(xlabel="Gap from post to lid (mm)", ylabel="Change of frequency (%)")
+    screw.set(xlabel="Screw, as a share of its travel", ylabel="Change of frequency (%)")
+    external.set(xlabel="Pin height (mm)", ylabel="External Q: soldered, capacitive dashed")
+    for axes, name in zip(joints, ("Window width", "Wire height", "Probe length"), strict=True):
+        axes.set(xlabel=f"{name} (mm)", ylabel="k")
+    post.legend(fontsize="small")
     return _finished(figure)
 
 

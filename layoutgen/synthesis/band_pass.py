@@ -9,7 +9,10 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.rotation import transmission_zeros
+from layoutgen.errors import InputError
+from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.goals import Band, Goal
+from layoutgen.inputs.spec import Brief
 from layoutgen.metrics.decoupling import loss_db
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes
@@ -22,9 +25,29 @@ WEIGHTS = (12.0, 3.0, 0.6, 0.3, 1.0)
 CAPS_DB = (0.7, 0.5, 0.5, 0.0)
 COMFORT_DB = {"response": DB_PER_NEPER, "return_loss": 4.0}
 TETHER = 150.0  # the worth lost by straying from the synthesised response, so that no goal is overshot for nothing
-NEAR = (0.7, 1.4)  # of the centre: where a coupling matrix describes printed resonators
+NEAR = (0.7, 1.4)  # of the centre: where a coupling matrix describes real resonators
+STOP_BAND_REACH = (0.25, 3.2)  # of the centre
 WIDEST_SWEEP = 1.8
 SWEEP_POINTS = 801
+
+
+def two_port(spec: Brief) -> BandPass:
+    """What the spec asks for, if that is a filter that can be built and solved."""
+    asked = spec.band_pass
+    assert asked
+    if asked.matrix.ports > 2:
+        raise InputError(
+            f"{spec.source}: ports: a filter is built from a matrix of two ports, not {asked.matrix.ports}; "
+            "`layoutgen synth` shows this one's response"
+        )
+    low, high = (share * asked.matrix.centre_hz for share in STOP_BAND_REACH)
+    for goal in spec.goals:
+        if goal.band.low_hz < low or goal.band.high_hz > high:
+            raise InputError(
+                f"{spec.source}: goals.{goal.name}: {goal.band} reaches beyond what is solved for this filter; "
+                f"keep it within {1.005 * low / 1e9:.3g}-{0.995 * high / 1e9:.3g} GHz"
+            )
+    return asked
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +56,12 @@ class FilterObjective:
 
     scorecard: Scorecard
     own: CouplingMatrix
+    shown: tuple[Band, ...] = ()  # solved as well, though they have no goal
 
     @cached_property
     def window(self) -> Band:
         """The skirts, and as much of each goal's band as is near."""
-        bands = [goal.band for goal in self.scorecard.goals if goal.band.overlap(self._near)]
+        bands = [*self.shown, *(goal.band for goal in self.scorecard.goals if goal.band.overlap(self._near))]
         edges = [*self.own.hertz(np.array([-4.0, 4.0])), *(edge for band in bands for edge in band.sweep(2))]
         return Band(float(max(min(edges), self._near.low_hz)), float(min(max(edges), self._near.high_hz)))
 

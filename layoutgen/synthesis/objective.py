@@ -6,6 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from layoutgen.arrays import Complexes, Flags, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.metrics.goals import Scorecard
 from layoutgen.synthesis.optimisers import Worth
 
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
@@ -44,3 +46,18 @@ class Objective(Protocol):
 
     def worth(self, network: Complexes, probes: Probes) -> Worth:
         """For each trial on `dense_probes`. The first group of margins is the nominal board's, in dB."""
+
+
+class Judged(Objective, Protocol):
+    """One that also says where a part is to be solved, and how well a solved one does."""
+
+    @property
+    def scorecard(self) -> Scorecard: ...
+
+    def sweep(self) -> Floats: ...
+
+    def far_sweeps(self) -> list[Floats]: ...
+
+    def slope_hertz(self) -> Floats: ...
+
+    def margin_db(self, network: Response) -> float: ...

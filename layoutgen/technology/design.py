@@ -7,7 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 from scipy.optimize import least_squares
 
-from layoutgen.arrays import Complexes, Floats
+from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.geometry.layout import Layout
 from layoutgen.synthesis.objective import Objective, Probes
@@ -15,21 +15,32 @@ from layoutgen.synthesis.optimisers import Region, Worth, maximise
 
 SIZE_WORTH_DB = 1.0  # for each wavelength of a board's width plus height
 GRID_MM = 0.002
+LARGE_STEP = 0.15  # in an entry of a matrix
 
 
 class Cell(Protocol):
     """A network's floorplan. Dimensions are vectors in millimetres, in the order of `names`."""
 
-    summary: str
-    names: tuple[str, ...]
-    fixed_mm: dict[str, float]  # the sizes that are not tuned
-    region: Region  # the dimensions that can be built
-    girth: Floats  # how each dimension adds to the board's width plus height, in wavelengths
+    @property
+    def summary(self) -> str: ...
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+
+    @property
+    def fixed_mm(self) -> dict[str, float]:
+        """The sizes that are not tuned."""
+
+    @property
+    def region(self) -> Region:
+        """The dimensions that can be built."""
+
+    @property
+    def girth(self) -> Floats:
+        """How each dimension adds to the board's width plus height, in wavelengths."""
 
     def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats) -> Complexes:
         """The fast model's S for trials that lie one to a row."""
-
-    def layout(self, dimensions: Floats) -> Layout: ...
 
     def matrix(self, dimensions: Floats) -> CouplingMatrix:
         """The couplings that the tables give for these dimensions."""
@@ -38,7 +49,11 @@ class Cell(Protocol):
         """A sentence for each limit of the process that these dimensions press against."""
 
 
-class LineCell(Cell, Protocol):
+class PrintedCell(Cell, Protocol):
+    def layout(self, dimensions: Floats) -> Layout: ...
+
+
+class LineCell(PrintedCell, Protocol):
     """A cell whose fast model is a circuit of lines."""
 
     error_scale: Floats  # a likely error in each of the circuit's elements
@@ -50,11 +65,20 @@ class LineCell(Cell, Protocol):
 class MatrixCell(Cell, Protocol):
     """A cell whose fast model is its coupling matrix."""
 
-    controls: dict[str, tuple[int, int]]  # the entry that each dimension sets; one that all share is not listed
-    effects: Floats  # the change of the matrix for each of the three parts of a corner
+    @property
+    def controls(self) -> dict[str, tuple[int, int]]:
+        """The entry that each dimension sets; one that all share is not listed."""
+
+    @property
+    def effects(self) -> Floats:
+        """The change of the matrix for each of the three parts of a corner."""
 
     def matrices(self, dimensions: Floats) -> Floats:
         """The values of `matrix` for trials that lie one to a row."""
+
+
+class PrintedMatrixCell(MatrixCell, PrintedCell, Protocol):
+    """A printed filter's."""
 
 
 AnyCell = TypeVar("AnyCell", bound=Cell, covariant=True)
@@ -92,8 +116,10 @@ class Judge:
         """By how much the nominal board clears its nearest goal."""
         return float(self(dimensions[None]).margins[0].min())
 
-    def improve(self, dimensions: Floats, radius: float, steps: int = 60, caution: float = 0.0) -> Floats:
-        """The best dimensions within `radius` large steps, on the grid of the files.
+    def improve(
+        self, dimensions: Floats, radius: float, steps: int = 60, caution: float = 0.0, free: Flags | bool = True
+    ) -> Floats:
+        """The best dimensions within `radius` large steps, on the grid of the files. Only the `free` ones change.
 
         `caution` is the worth lost for each squared large step, which keeps still what gains little by moving.
         """
@@ -105,8 +131,8 @@ class Judge:
                 worth, bonus=worth.bonus - caution * np.sum(((trials - dimensions) / whole.scale) ** 2, axis=1)
             )
 
-        low, high = dimensions - radius * whole.scale, dimensions + radius * whole.scale
-        near = replace(whole, low=np.maximum(whole.low, low), high=np.minimum(whole.high, high))
+        low, high = dimensions - radius * whole.scale * free, dimensions + radius * whole.scale * free
+        near = replace(whole, low=np.clip(whole.low, low, high), high=np.clip(whole.high, low, high))
         return _snapped(maximise(cautious, dimensions, near, steps))
 
 
@@ -115,16 +141,26 @@ def circuit_judge(cell: Cell, objective: Objective) -> Judge:
     return Judge(cell, objective, probes, lambda trials: cell.circuit(trials, probes.hertz, probes.corners))
 
 
-def matched(cell: MatrixCell, matrices: Callable[[Floats], Floats], target: Floats, start: Floats) -> Floats:
+def matched(
+    cell: MatrixCell, matrices: Callable[[Floats], Floats], target: Floats, start: Floats, free: Flags | None = None
+) -> Floats:
     """The dimensions at which a model's matrix has the `target`'s value in every entry that a dimension sets."""
     region, entries = cell.region, tuple(zip(*cell.controls.values(), strict=True))
+    free = np.ones(len(start), dtype=bool) if free is None else free
 
-    def misses(dimensions: Floats) -> Floats:
+    def placed(chosen: Floats) -> Floats:
+        dimensions = start.copy()
+        dimensions[free] = chosen
+        return dimensions
+
+    def misses(chosen: Floats) -> Floats:
+        dimensions = placed(chosen)
         wrong = (matrices(dimensions[None])[0] - target)[entries]
         return np.concatenate([wrong, 3e-3 * (dimensions - start) / region.scale])
 
     inside = np.clip(start, region.low + 1e-6, region.high - 1e-6)
-    return _snapped(least_squares(misses, inside, bounds=(region.low, region.high), x_scale=region.scale).x)
+    bounds = region.low[free], region.high[free]
+    return _snapped(placed(least_squares(misses, inside[free], bounds=bounds, x_scale=region.scale[free]).x))
 
 
 def _snapped(dimensions: Floats) -> Floats:

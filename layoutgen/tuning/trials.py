@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from layoutgen.arrays import Floats
+from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
 from layoutgen.em.solver import Solution, solve
 from layoutgen.geometry.layout import Layout
@@ -35,8 +36,11 @@ class Trials:
     ) -> Solution:
         hertz = self.hertz if hertz is None else hertz
         solution = solve(layout, hertz, mesh, thick=thick, derivatives_at=self.slope_hertz if slopes else None)
-        figures = self.scorecard.figures(solution.response)
-        self.steps.append(Step(mesh, thick, solution.unknowns, figures))
+        self.log(mesh, solution.unknowns, solution.response, thick)
+        return solution
+
+    def log(self, mesh: MeshName, unknowns: int, network: Response, thick: bool = False) -> None:
+        figures = self.scorecard.figures(network)
+        self.steps.append(Step(mesh, thick, unknowns, figures))
         found = self.scorecard.brief(figures) or "far stop band"
         self.progress(f"Solve {len(self.steps)}, {mesh} mesh{', thick copper' * thick}: {found}")
-        return solution

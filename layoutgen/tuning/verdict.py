@@ -1,6 +1,7 @@
 """A board whose response is known, with the error of that knowledge."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Generic
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
 from layoutgen.inputs.goals import Band
 from layoutgen.synthesis.objective import nominal
-from layoutgen.technology.design import Cell, Design
+from layoutgen.technology.design import AnyCell, Cell, Design
 from layoutgen.tuning.trials import Step
 
 COARSER: dict[MeshName, MeshName] = {"fine": "normal", "normal": "draft"}
@@ -18,29 +19,36 @@ COARSER: dict[MeshName, MeshName] = {"fine": "normal", "normal": "draft"}
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The final board on the next coarser mesh, with thick copper, and with each of the process's errors as well."""
+    """The final board on the next coarser mesh, with thick copper, and with each of the process's errors as well.
+
+    A housing is solved as it is made, and has its screws set afresh for the coarser mesh.
+    """
 
     mesh: MeshName
     coarser: Response
-    as_made: Response
+    as_made: Response | None
     limits: dict[str, Response]
     steps: tuple[Step, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Realised:
-    """A filter's matrix as it was solved. `slopes` holds its change for a millimetre more of each dimension."""
+    """A filter's matrix as it was solved. `slopes` holds its change for a millimetre more of each dimension.
+
+    `screws` holds moves of each screw, and the moves that would do as much at its present slope.
+    """
 
     matrix: CouplingMatrix
     controls: dict[str, tuple[int, int]]
     slopes: Floats
+    screws: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class Verdict(Generic[AnyCell]):
     """The design as it will be made, and its response: full-wave if there is `evidence`, else the circuit's."""
 
-    design: Design[Cell]
+    design: Design[AnyCell]
     network: Response
     evidence: Evidence | None
     realised: Realised | None = None

@@ -16,7 +16,7 @@ BUILT_IN = {
 BASED = 'based_on = "fr4-0.8mm"\n'
 
 
-@pytest.mark.parametrize("name", built_in_processes())
+@pytest.mark.parametrize("name", built_in_processes("microstrip"))
 def test_built_in_values(name, tmp_path):
     process = load_process(name, tmp_path)
     assert (process.name, process.stackup, process.spread) == (name, *BUILT_IN[name])

@@ -54,7 +54,13 @@ def test_a_mitre_takes_half_the_corner():
 
 
 @settings(max_examples=24)
-@given(st.integers(0, 2**32 - 1), st.sampled_from(built_in_processes()), st.booleans(), st.booleans(), st.booleans())
+@given(
+    st.integers(0, 2**32 - 1),
+    st.sampled_from(built_in_processes("microstrip")),
+    st.booleans(),
+    st.booleans(),
+    st.booleans(),
+)
 def test_any_lengths_give_a_board_that_keeps_the_rules_and_meshes(seed, name, opposed, pitched, connectors):
     random = np.random.default_rng(seed)
     kit = kit_at(name, np.exp(random.uniform(np.log(0.7e9), np.log(6e9))))

@@ -10,9 +10,10 @@ from closed_forms import coupled_modes, microstrip
 import layoutgen
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.inputs.process import built_in_processes, load_process
+from layoutgen.technology.curve import OutsideTableError
 from layoutgen.technology.microstrip import tabulation
 from layoutgen.technology.microstrip.fixtures import Bench
-from layoutgen.technology.microstrip.tables import OutsideTableError, Tables, look_up
+from layoutgen.technology.microstrip.tables import Tables, look_up
 from layoutgen.technology.microstrip.tabulation import tables_for
 
 
@@ -20,7 +21,7 @@ def shipped(name):
     return tables_for(load_process(name, Path()), lambda _: pytest.fail("these tables should ship"))
 
 
-@pytest.mark.parametrize("name", built_in_processes())
+@pytest.mark.parametrize("name", built_in_processes("microstrip"))
 @pytest.mark.parametrize("hertz", [0.7e9, 1.5e9, 2.45e9, 6e9])
 def test_the_tables_follow_the_closed_forms(name, hertz):
     lookup = look_up(shipped(name), hertz)

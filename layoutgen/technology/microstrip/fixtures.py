@@ -131,6 +131,10 @@ def _resonance(hertz: Floats, admittance: Complexes) -> tuple[float, float]:
     return pole.real, pole.real / (2 * abs(residue))
 
 
+class NoResonanceError(LayoutgenError):
+    """The board is too thick, or too lossy, for a strip to ring at this frequency."""
+
+
 def pole_of(hertz: Floats, z: Complexes, reach: int = 8) -> tuple[complex, complex]:
     """An impedance's sharpest pole and its residue, in hertz, from the points within `reach` of it."""
     peak = int(np.argmax(np.abs(np.diff(z))))
@@ -139,5 +143,5 @@ def pole_of(hertz: Floats, z: Complexes, reach: int = 8) -> tuple[complex, compl
     # z = a + b·x + residue/(x − pole) is linear in its unknowns once multiplied out.
     pole, *numerator = np.linalg.lstsq(np.column_stack([z, x**2, x, x**0]), z * x)[0]
     if not x[0] < pole.real < x[-1]:
-        raise LayoutgenError(f"a strip shows no resonance near {hertz.mean() / 1e9:.2f} GHz on this board")
+        raise NoResonanceError(f"a strip shows no resonance near {hertz.mean() / 1e9:.2f} GHz on this board")
     return complex(pole * hertz.mean()), complex(np.polyval(numerator, pole) * hertz.mean())

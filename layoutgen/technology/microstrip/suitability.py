@@ -3,9 +3,10 @@
 from layoutgen.errors import InputError
 from layoutgen.inputs.spec import Spec
 from layoutgen.progress import Progress
+from layoutgen.technology.curve import OutsideTableError
 from layoutgen.technology.microstrip import launch
 from layoutgen.technology.microstrip.kit import Kit, kit_for
-from layoutgen.technology.microstrip.tables import OutsideTableError, look_up
+from layoutgen.technology.microstrip.tables import look_up
 from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
 
 WIDEST_RATIO = 1.6

@@ -5,16 +5,11 @@ from dataclasses import astuple, dataclass
 from typing import Literal
 
 import numpy as np
-import scipy
 from pydantic import BaseModel, ConfigDict
 
 from layoutgen.arrays import Floats
-from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import Stackup
-
-
-class OutsideTableError(LayoutgenError):
-    """A value lies beyond what a table was computed for."""
+from layoutgen.technology.curve import Curve
 
 
 @dataclass(frozen=True)
@@ -73,29 +68,6 @@ class Tables(BaseModel):
     taps: list[float]
     rows: list[Row] = []
     thick: Lines | None = None
-
-
-class Curve:
-    """A shape-preserving curve through a table's points, on a logarithmic abscissa."""
-
-    def __init__(self, name: str, x: "list[float] | Floats", y: "list[float] | Floats") -> None:
-        order = np.argsort(x)
-        self.name, self.x, self.y = name, np.asarray(x)[order], np.asarray(y)[order]
-        self._spline = scipy.interpolate.PchipInterpolator(np.log(self.x), self.y)
-
-    def __call__(self, x: float | Floats) -> Floats:
-        if np.min(x) < self.x[0] * (1 - 1e-9) or np.max(x) > self.x[-1] * (1 + 1e-9):
-            raise OutsideTableError(f"the table covers a {self.name} of {self.x[0]:.4g} to {self.x[-1]:.4g} only")
-        return np.asarray(self._spline(np.log(x)))
-
-    def where(self, y: float) -> float:
-        """The least abscissa at which the curve takes this value."""
-        found = self._spline.solve(y, extrapolate=False)
-        if len(found) == 0:
-            raise OutsideTableError(
-                f"no {self.name} gives {y:.4g}: the table spans {self.y.min():.4g} to {self.y.max():.4g}"
-            )
-        return float(np.exp(found[0]))
 
 
 @dataclass(frozen=True)

@@ -1,24 +1,16 @@
 """Where a process's tables come from: the package, the cache, or the solver."""
 
-import json
-from importlib import resources
-from pathlib import Path
-from typing import TypeVar
-
 import numpy as np
-from pydantic import BaseModel, ValidationError
 
-from layoutgen.cache import cache_path, store
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
-from layoutgen.em.solver import SOLVER_VERSION
 from layoutgen.geometry.process import Process
 from layoutgen.progress import Progress
 from layoutgen.technology.microstrip.fixtures import Bench
 from layoutgen.technology.microstrip.tables import Lines, Row, Strip, Tables
+from layoutgen.technology.shelves import keep, kept
 
 LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
 THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
-Stored = TypeVar("Stored", bound=BaseModel)
 
 
 def frequency_range(process: Process) -> tuple[float, float]:
@@ -45,37 +37,6 @@ def empty_tables(process: Process) -> Tables:
 def tables_for(process: Process, progress: Progress) -> Tables:
     axes = empty_tables(process)
     return kept("tables", axes) or keep("tables", axes, compute_tables(process, progress))
-
-
-def kept(shelf: str, axes: Stored) -> Stored | None:
-    """The shipped or cached tables that have these axes."""
-    shipped = resources.files("layoutgen").joinpath("templates", shelf).iterdir()
-    for candidate in [*shipped, _place(shelf, axes)]:
-        try:
-            tables = axes.model_validate_json(candidate.read_bytes())
-        except (OSError, ValidationError):
-            continue
-        if tables != axes and all(getattr(tables, key) == getattr(axes, key) for key in axes.model_fields_set):
-            return tables
-    return None
-
-
-def keep(shelf: str, axes: Stored, tables: Stored) -> Stored:
-    """The tables as the cache will give them back, so that a first build and a later one agree."""
-    text = tables_text(tables)
-    store(_place(shelf, axes), text.encode())
-    return axes.model_validate_json(text)
-
-
-def _place(shelf: str, axes: BaseModel) -> Path:
-    return cache_path(shelf, f"{SOLVER_VERSION} {axes.model_dump_json()}", ".json")
-
-
-def tables_text(tables: BaseModel) -> str:
-    """JSON, with the solver's results to six figures, which is more than its accuracy. The axes stay exact."""
-    exact = tables.model_dump_json()
-    rounded = json.loads(exact, parse_float=lambda text: float(f"{float(text):.6g}"))
-    return json.dumps(json.loads(exact) | {key: rounded[key] for key in ("rows", "thick") if key in rounded}) + "\n"
 
 
 def compute_tables(process: Process, progress: Progress) -> Tables:

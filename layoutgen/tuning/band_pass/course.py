@@ -9,9 +9,9 @@ from layoutgen.em.settings import MeshName, MeshTooLargeError
 from layoutgen.geometry.process import Spread
 from layoutgen.progress import Progress
 from layoutgen.synthesis.band_pass import FilterObjective
-from layoutgen.technology.design import Design, MatrixCell
+from layoutgen.technology.design import Design, PrintedMatrixCell
 from layoutgen.tuning.band_pass.model import MatrixModel
-from layoutgen.tuning.band_pass.space_mapping import MatrixTuner
+from layoutgen.tuning.band_pass.space_mapping import BoardTuner
 from layoutgen.tuning.tolerance import changes_at_limits
 from layoutgen.tuning.trials import Trials
 from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, joined, on_circuit
@@ -20,7 +20,7 @@ from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, joine
 APPROACHES, REFINEMENTS, CORRECTIONS = 2, 6, 2
 
 
-def draft(design: Design[MatrixCell], objective: FilterObjective) -> Verdict:
+def draft(design: Design[PrintedMatrixCell], objective: FilterObjective) -> Verdict[PrintedMatrixCell]:
     model = MatrixModel.of_tables(design.cell, design.dimensions, objective.sweep())
     network = joined([on_circuit(design, hertz) for hertz in (objective.sweep(), *objective.far_sweeps())])
     doubts = (f"A matrix says little of {goal.band}, so far from the pass band." for goal in objective.far_goals)
@@ -28,11 +28,11 @@ def draft(design: Design[MatrixCell], objective: FilterObjective) -> Verdict:
 
 
 def tune(
-    design: Design[MatrixCell], objective: FilterObjective, spread: Spread, mesh: MeshName, progress: Progress
-) -> Verdict:
+    design: Design[PrintedMatrixCell], objective: FilterObjective, spread: Spread, mesh: MeshName, progress: Progress
+) -> Verdict[PrintedMatrixCell]:
     """Tune on the next coarser mesh, then judge and correct on `mesh`, or on the finest that fits in memory."""
     cell, trials = design.cell, Trials(objective.scorecard, objective.sweep(), objective.slope_hertz(), progress)
-    tuner = MatrixTuner(trials, objective, spread, cell.matrix(design.dimensions).values)
+    tuner = BoardTuner(trials, objective, cell.matrix(design.dimensions).values, cell, spread)
     progress(f"Tuning {cell.summary}")
     model = MatrixModel.of_tables(cell, design.dimensions, trials.hertz)
     coarser = COARSER[mesh]
@@ -49,8 +49,8 @@ def tune(
 
 
 def _judged(
-    design: Design[MatrixCell], tuner: MatrixTuner, final: MatrixModel, rough: MatrixModel | None, mesh: MeshName
-) -> Verdict:
+    design: Design[PrintedMatrixCell], tuner: BoardTuner, final: MatrixModel, rough: MatrixModel | None, mesh: MeshName
+) -> Verdict[PrintedMatrixCell]:
     """`final` is a board solved on `mesh`, and `rough` the same board on the next coarser one, if it has been."""
     trials, coarser = tuner.trials, COARSER[mesh]
     final = tuner.tune(final, mesh, CORRECTIONS, slopes=False)

@@ -6,6 +6,7 @@ turned into slopes of the matrix, which hold over steps that would detune the fi
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from layoutgen.circuit.fitting import Fit, explain
 from layoutgen.circuit.matrix import scattering
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
+from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Spread
 from layoutgen.synthesis.objective import Probes
 from layoutgen.technology.design import GRID_MM, MatrixCell
@@ -40,6 +42,11 @@ class MatrixModel:
         return MatrixModel(cell, dimensions, Response(hertz, fit.s(hertz)), fit, beyond, cell.effects)
 
     @property
+    def network(self) -> Response:
+        """What the goals are judged on."""
+        return self.solved
+
+    @property
     def slopes(self) -> Floats:
         """The change of the matrix for a millimetre more of each dimension."""
         return self._table_slopes() + self.beyond
@@ -53,18 +60,20 @@ class MatrixModel:
         hertz = probes.hertz
         cornered = np.tensordot(probes.corners, self.effects, axes=1) + 1j * self.fit.lossy.imag
         lines, laplace = self.fit.lines(hertz), self.fit.laplace(hertz)
-        remainder = self.solved.at(hertz) - self.fit.s(hertz)
-        return lambda trials: lines * scattering(self.matrices(trials)[:, None] + cornered, 2, laplace) + remainder
+        remainder, ports = self.solved.at(hertz) - self.fit.s(hertz), self.solved.ports
+        return lambda trials: lines * scattering(self.matrices(trials)[:, None] + cornered, ports, laplace) + remainder
 
-    def moved(self, dimensions: Floats, solved: Response) -> "MatrixModel":
+    def moved(self, dimensions: Floats, solved: Response) -> Self:
         """About another solve, whose matrix is taken near the one that this model expects, with the least strays."""
         drawn = self.cell.matrices(dimensions[None])[0] != 0
         expected = replace(self.fit.matrix, values=self.matrices(dimensions[None])[0] * drawn)
-        return replace(self, about=dimensions, solved=solved, fit=extract_like(solved, expected, self._spread))
+        return replace(
+            self, about=dimensions, solved=solved, fit=self._extracted(solved, replace(self.fit, matrix=expected))
+        )
 
-    def sloped(self, sensitivity: Sensitivity, spread: Spread) -> "MatrixModel":
+    def sloped(self, layout: Callable[[Floats], Layout], sensitivity: Sensitivity, spread: Spread) -> Self:
         nudged = self.about + NUDGE_MM * np.eye(len(self.about))
-        by_shape = np.array([sensitivity.change_to(self.cell.layout(each)) for each in nudged]) / NUDGE_MM
+        by_shape = np.array([sensitivity.change_to(layout(each)) for each in nudged]) / NUDGE_MM
         errors = np.array([spread.permittivity * sensitivity.by_permittivity, spread.etch_mm * sensitivity.by_etch])
         beyond = self.explained(sensitivity.hertz, by_shape) - self._table_slopes()
         return replace(
@@ -84,6 +93,9 @@ class MatrixModel:
         hertz, matrix = self.solved.hertz, self.fit.matrix
         other = replace(self.fit, matrix=replace(matrix, values=matrix.values + change))
         return Response(hertz, self.solved.s + other.s(hertz) - self.fit.s(hertz))
+
+    def _extracted(self, solved: Response, expected: Fit) -> Fit:
+        return extract_like(solved, expected.matrix, self._spread)
 
     @property
     def _spread(self) -> Floats:

@@ -1,7 +1,7 @@
 """Why a filter misses its goals, and what would help."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,27 @@ from layoutgen.tuning.verdict import Shortfall, Verdict
 PLAIN_STRAY = 0.01
 
 
-def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Verdict) -> Shortfall:
+@dataclass(frozen=True)
+class Remedies:
+    """A technology's words for what limits it and what helps. `next_mode` is a multiple of the centre."""
+
+    loss: str
+    strays: str
+    against_strays: str
+    next_mode: float
+
+
+PRINTED = Remedies(
+    loss="A laminate of lower loss",
+    strays="radiation and couplings that were not drawn take that margin",
+    against_strays="A thinner laminate or a higher order",
+    next_mode=2.0,
+)
+
+
+def explain(
+    design: Design[MatrixCell], objective: FilterObjective, verdict: Verdict[MatrixCell], remedies: Remedies = PRINTED
+) -> Shortfall:
     """`design` is the circuit model's best, and `verdict` is on the board that was made of it."""
     card, made = objective.scorecard, verdict.realised.matrix if verdict.realised else objective.own
     ideal = replace(objective.own, unloaded_q=made.unloaded_q)
@@ -23,7 +43,7 @@ def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Ver
     lossless = card.figures(response_of(replace(ideal, unloaded_q=np.inf), card))
     for column, goal in card.missed(reached := card.figures(verdict.network)):
         if goal.name == "insertion_loss" and not goal.met_by(ideal_figures[column.key]):
-            advice.append(_loss(ideal.unloaded_q, reached[column.key] / goal.wanted))
+            advice.append(_loss(ideal.unloaded_q, reached[column.key] / goal.wanted, remedies))
         elif goal.name == "return_loss" and goal.met_by(lossless[column.key]):
             continue  # Loss only rounds the band's edges, which tuning makes up for by widening it.
         elif not goal.met_by(ideal_figures[column.key]):
@@ -31,11 +51,11 @@ def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Ver
         elif goal in objective.far_goals:
             advice.append(
                 f"The stop band {goal.band} is far from the pass band, where leakage and the resonators' other modes "
-                f"set the rejection; they resonate again near {2 * ideal.centre_hz / 1e9:.3g} GHz. "
+                f"set the rejection; they resonate again near {remedies.next_mode * ideal.centre_hz / 1e9:.3g} GHz. "
                 "Add a low-pass or high-pass filter for it, or ask for what was reached."
             )
     if not advice and verdict.evidence and circuit_judge(design.cell, objective).margin_db(design.dimensions) > 0:
-        advice += _strays(made, design.cell)
+        advice += _strays(made, design.cell, remedies)
     advice += verdict.design.cell.limits(verdict.design.dimensions)
     fallback = (
         "The goals leave this order no room for loss and error together; raise the order, or ask for what was reached."
@@ -43,10 +63,10 @@ def explain(design: Design[MatrixCell], objective: FilterObjective, verdict: Ver
     return Shortfall(tuple(advice) or (fallback,))
 
 
-def _loss(unloaded_q: float, excess: float) -> str:
+def _loss(unloaded_q: float, excess: float, remedies: Remedies) -> str:
     return (
         f"Loss limits it: the resonators have a Q of {unloaded_q:.0f}, and the goal needs about "
-        f"{unloaded_q * excess:.0f}. A laminate of lower loss, a wider band or a lower order would help."
+        f"{unloaded_q * excess:.0f}. {remedies.loss}, a wider band or a lower order would help."
     )
 
 
@@ -57,12 +77,9 @@ def _inherent(column: Column, figure: float) -> str:
     )
 
 
-def _strays(made: CouplingMatrix, cell: MatrixCell) -> Iterator[str]:
+def _strays(made: CouplingMatrix, cell: MatrixCell, remedies: Remedies) -> Iterator[str]:
     drawn = {made.name(*entry) for entry in cell.controls.values()}
     strays = {name: value for name, value in made.couplings(PLAIN_STRAY).items() if name not in drawn}
     worst = sorted(strays, key=lambda name: -np.abs(strays[name]))[:3]
     named = f", above all {', '.join(f'{name} ({strays[name]:.3f})' for name in worst)}" * bool(worst)
-    yield (
-        f"The circuit model meets the goals, but radiation and couplings that were not drawn take that margin{named}. "
-        "A thinner laminate or a higher order would help."
-    )
+    yield f"The circuit model meets the goals, but {remedies.strays}{named}. {remedies.against_strays} would help."

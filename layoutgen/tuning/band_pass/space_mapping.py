@@ -1,46 +1,50 @@
 """Space mapping through the coupling matrix: each solve corrects the model, which proposes the next board."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, Generic, TypeVar
 
 from layoutgen.arrays import Floats
 from layoutgen.em.settings import MeshName
 from layoutgen.geometry.process import Spread
-from layoutgen.synthesis.band_pass import FilterObjective
-from layoutgen.synthesis.objective import Probes
-from layoutgen.technology.design import Judge, matched
+from layoutgen.synthesis.objective import Judged, Probes
+from layoutgen.technology.design import Judge, PrintedCell, matched
 from layoutgen.tuning.band_pass.model import MatrixModel
 from layoutgen.tuning.trials import Trials
 
 RADIUS = 4.0
-CAUTION = 0.15
 PATIENCE = 3  # solves in a row that may fail to beat the best
 ASTRAY_DB = -2.0  # further from the goals than this, a descent may end at the wrong one of several optima
 WORTH_A_SOLVE = {False: 0.3, True: 1.0}  # the least promised gain, before and after the goals are met
 
 
+Model = TypeVar("Model", bound=MatrixModel)
+
+
 @dataclass(eq=False)
-class MatrixTuner:
+class MatrixTuner(ABC, Generic[Model]):
     """`target` is the matrix that the circuit model found best."""
 
     trials: Trials
-    objective: FilterObjective
-    spread: Spread
+    objective: Judged
     target: Floats
+    caution: ClassVar[float] = 0.15
 
-    def solve(self, model: MatrixModel, dimensions: Floats, mesh: MeshName, slopes: bool) -> MatrixModel:
+    @abstractmethod
+    def solve(self, model: Model, dimensions: Floats, mesh: MeshName, slopes: bool) -> Model:
         """Without `slopes`, those of `model` are kept."""
-        solution = self.trials.solve(model.cell.layout(dimensions), mesh, slopes=slopes)
-        moved = model.moved(dimensions, solution.response)
-        return moved.sloped(solution.derivatives(), self.spread) if slopes else moved
 
-    def tune(self, start: MatrixModel, mesh: MeshName, most_solves: int, slopes: bool) -> MatrixModel:
-        """The best board solved, going on until the goals are met and little more is promised, or nothing is."""
-        best, current, failures, caution = start, start, 0, CAUTION
+    @abstractmethod
+    def propose(self, model: Model, caution: float) -> Floats: ...
+
+    def tune(self, start: Model, mesh: MeshName, most_solves: int, slopes: bool) -> Model:
+        """The best part solved, going on until the goals are met and little more is promised, or nothing is."""
+        best, current, failures, caution = start, start, 0, self.caution
         for _ in range(most_solves):
             met, record = self._rank(best)
-            proposed = self._propose(current, caution)
-            if self._judge(current).worth(proposed) - record < WORTH_A_SOLVE[met]:
+            proposed = self.propose(current, caution)
+            if self.judge(current).worth(proposed) - record < WORTH_A_SOLVE[met]:
                 break
             current = self.solve(current, proposed, mesh, slopes)
             if self._rank(current) > (met, record):
@@ -55,14 +59,25 @@ class MatrixTuner:
     def _probes(self) -> Probes:
         return self.objective.dense_probes()
 
-    def _judge(self, model: MatrixModel) -> Judge:
+    def judge(self, model: MatrixModel) -> Judge:
         return Judge(model.cell, self.objective, self._probes, model.at(self._probes))
 
     def _rank(self, model: MatrixModel) -> tuple[bool, float]:
-        return self.objective.margin_db(model.solved) >= 0, self._judge(model).worth(model.about)
+        return self.objective.margin_db(model.network) >= 0, self.judge(model).worth(model.about)
 
-    def _propose(self, model: MatrixModel, caution: float) -> Floats:
-        judge, starts = self._judge(model), [model.about]
+
+@dataclass(eq=False)
+class BoardTuner(MatrixTuner[MatrixModel]):
+    cell: PrintedCell
+    spread: Spread
+
+    def solve(self, model: MatrixModel, dimensions: Floats, mesh: MeshName, slopes: bool) -> MatrixModel:
+        solution = self.trials.solve(self.cell.layout(dimensions), mesh, slopes=slopes)
+        moved = model.moved(dimensions, solution.response)
+        return moved.sloped(self.cell.layout, solution.derivatives(), self.spread) if slopes else moved
+
+    def propose(self, model: MatrixModel, caution: float) -> Floats:
+        judge, starts = self.judge(model), [model.about]
         if judge.margin_db(model.about) < ASTRAY_DB:
             starts.append(matched(model.cell, model.matrices, self.target, model.about))
         return max((judge.improve(start, RADIUS, steps=40, caution=caution) for start in starts), key=judge.worth)

@@ -24,13 +24,13 @@ TUNED_BEYOND_BAND = 0.04
 REPORTED_BEYOND_BAND = 0.15
 
 
-def draft(design: Design[LineCell], band: Band) -> Verdict:
+def draft(design: Design[LineCell], band: Band) -> Verdict[LineCell]:
     return Verdict(design, on_circuit(design, _reported(band)), None)
 
 
 def tune(
     designs: list[Design[LineCell]], objective: DecouplingObjective, spread: Spread, mesh: MeshName, progress: Progress
-) -> Verdict:
+) -> Verdict[LineCell]:
     """Tune on the next coarser mesh and judge on `mesh`. A design that falls short gives way to the next."""
     band = objective.band
     trials = Trials(objective.scorecard, band.sweep(41, TUNED_BEYOND_BAND), band.sweep(3), progress)

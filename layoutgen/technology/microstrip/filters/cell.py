@@ -9,13 +9,12 @@ from layoutgen.circuit.matrix import CouplingMatrix, scattering
 from layoutgen.geometry.layout import Layout
 from layoutgen.synthesis.filter import chain_name
 from layoutgen.synthesis.optimisers import Region
-from layoutgen.technology.design import GRID_MM, matched
+from layoutgen.technology.design import GRID_MM, LARGE_STEP, matched
 from layoutgen.technology.microstrip.filters.drawing import PORTS, draw
 from layoutgen.technology.microstrip.filters.feeds import SIZE_RANGE, Feeds
 from layoutgen.technology.microstrip.filters.placement import Pair, Plan
 from layoutgen.technology.microstrip.filters.shapes import Feed, nominal_trim
 
-LARGE_STEP = 0.15  # in an entry of the matrix
 TRIM_RANGE = (0.3, 2.0)  # of the tabulated slot or split
 # How much strip a millimetre more of the common size adds to a resonator, and a millimetre more of its trim.
 LENGTHENING = {"hairpin": (2, 1), "open-loop": (4, -1)}

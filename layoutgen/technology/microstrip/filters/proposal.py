@@ -11,9 +11,9 @@ from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.couplings import MOST_ORDER
 from layoutgen.inputs.spec import Spec
 from layoutgen.progress import Progress
-from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.band_pass import FilterObjective, two_port
 from layoutgen.synthesis.filter import Synthesis, chain_name, chains, least_chain_order, scorecard_for, synthesise
-from layoutgen.technology.design import Design, MatrixCell, circuit_judge
+from layoutgen.technology.design import Design, PrintedMatrixCell, circuit_judge
 from layoutgen.technology.microstrip.filters.cell import FilterCell
 from layoutgen.technology.microstrip.filters.feeds import Feeds
 from layoutgen.technology.microstrip.filters.placement import Plan, plan_for
@@ -23,14 +23,18 @@ from layoutgen.technology.microstrip.filters.tables import look_up_resonators
 from layoutgen.technology.microstrip.filters.tabulation import resonator_tables_for
 from layoutgen.technology.microstrip.suitability import kit_of
 
-STOP_BAND_REACH = (0.25, 3.2)  # of the centre
 MOST_CHAINS = 12
 
 
-def propose(spec: Spec, progress: Progress) -> tuple[Design[MatrixCell], FilterObjective]:
+def propose(spec: Spec, progress: Progress) -> tuple[Design[PrintedMatrixCell], FilterObjective]:
     """Hairpins where they will do, since they are smaller; else open loops. An open order may rise to fit the board."""
-    asked = _checked(spec)
+    asked = two_port(spec)
     kit, tables = kit_of(spec, progress), resonator_tables_for(spec.process, progress)
+    if asked.matrix.centre_hz > (highest := tables.rows[-1].hertz):
+        raise InputError(
+            f"{spec.source}: bands: {spec.process.name} is too thick for a filter's resonators above "
+            f"{highest / 1e9:g} GHz; use a thinner board"
+        )
     styles: list[Style] = [style for style in ("hairpin", "open-loop") if asked.resonator in (None, style)]
     kits = [Feeds(kit, look_up_resonators(tables, spec.process, style, asked.matrix.centre_hz)) for style in styles]
     found = first = synthesise(spec, asked, asked.unloaded_q or kits[0].tables.unloaded_q)
@@ -49,24 +53,6 @@ def propose(spec: Spec, progress: Progress) -> tuple[Design[MatrixCell], FilterO
     raise InputError(f"{spec.source}: {cause}")
 
 
-def _checked(spec: Spec) -> BandPass:
-    asked = spec.band_pass
-    assert asked
-    if asked.matrix.ports > 2:
-        raise InputError(
-            f"{spec.source}: ports: microstrip is built for a matrix of two ports, not {asked.matrix.ports}; "
-            "`layoutgen synth` shows this one's response"
-        )
-    low, high = (share * asked.matrix.centre_hz for share in STOP_BAND_REACH)
-    for goal in spec.goals:
-        if goal.band.low_hz < low or goal.band.high_hz > high:
-            raise InputError(
-                f"{spec.source}: goals.{goal.name}: {goal.band} reaches beyond what is solved for this filter; "
-                f"keep it within {1.005 * low / 1e9:.3g}-{0.995 * high / 1e9:.3g} GHz"
-            )
-    return asked
-
-
 def _forms(found: Synthesis) -> Iterator[Sections]:
     """The matrix as it is, then its rotations into lines of sections; those that leave no coupling over."""
     order = found.matrix.order
@@ -80,7 +66,7 @@ def _forms(found: Synthesis) -> Iterator[Sections]:
 
 def _design(
     spec: Spec, asked: BandPass, found: Synthesis, plan: Plan, feeds: Feeds
-) -> tuple[Design[MatrixCell], FilterObjective]:
+) -> tuple[Design[PrintedMatrixCell], FilterObjective]:
     sections, notes, given = plan.sections, list(found.notes), sections_of(found.matrix)
     own = replace(found.matrix, unloaded_q=asked.unloaded_q or feeds.tables.unloaded_q)
     target = replace(sections.matrix, unloaded_q=own.unloaded_q)

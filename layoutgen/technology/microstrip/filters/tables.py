@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
 
 from layoutgen.arrays import Floats
 from layoutgen.geometry.layout import Stackup
 from layoutgen.geometry.process import Process
+from layoutgen.technology.curve import Curve
 from layoutgen.technology.microstrip.filters.shapes import FeedKind, Proportions, Style, proportions
-from layoutgen.technology.microstrip.tables import Curve
+from layoutgen.technology.shelves import Shelved
 
 # How two resonators face each other. Loops: split to split, back to back, side by side with their splits opposed,
 # side to back, and one astride the gap between two others. Hairpins lie side by side, opposed.
@@ -18,11 +18,7 @@ Pairing = Literal["electric", "magnetic", "mixed", "corner", "electric apex", "m
 WEAK = 0.002  # couplings interpolate as logarithms above this, and linearly through a change of sign below it
 
 
-class _Stored(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
-
-
-class Resonator(_Stored):
+class Resonator(Shelved):
     """One style at one frequency. `pull` is the relative shift of its resonance that a feed causes."""
 
     size_mm: float
@@ -32,12 +28,12 @@ class Resonator(_Stored):
     pull: dict[FeedKind, list[float]]
 
 
-class Row(_Stored):
+class Row(Shelved):
     hertz: float
     styles: dict[Style, Resonator]
 
 
-class ResonatorTables(_Stored):
+class ResonatorTables(Shelved):
     """Feeds are tabulated at `feed_positions`. A mirror-image pair's k is negative if it is electric."""
 
     format: Literal[1] = 1
@@ -45,7 +41,7 @@ class ResonatorTables(_Stored):
     stackup: Stackup
     least_width_mm: float
     gaps_mm: list[float]
-    rows: list[Row] = []
+    rows: tuple[Row, ...] = ()
 
 
 def feed_positions(kind: FeedKind, sizes: Proportions, size_mm: float, gaps_mm: list[float]) -> Floats:

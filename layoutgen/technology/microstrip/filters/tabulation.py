@@ -1,5 +1,6 @@
 """Where a process's resonator tables come from: the package, the cache, or the solver."""
 
+from contextlib import suppress
 from typing import get_args
 
 import numpy as np
@@ -9,12 +10,14 @@ from layoutgen.progress import Progress
 from layoutgen.technology.microstrip.filters.fixtures import ResonatorBench
 from layoutgen.technology.microstrip.filters.shapes import Style, proportions
 from layoutgen.technology.microstrip.filters.tables import ResonatorTables, Row
-from layoutgen.technology.microstrip.fixtures import Bench
+from layoutgen.technology.microstrip.fixtures import Bench, NoResonanceError
 from layoutgen.technology.microstrip.kit import kit_for
-from layoutgen.technology.microstrip.tables import look_up
-from layoutgen.technology.microstrip.tabulation import frequency_range, keep, kept, tables_for
+from layoutgen.technology.microstrip.tables import Tables, look_up
+from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
+from layoutgen.technology.shelves import keep, kept
 
 SHELF = "resonators"
+LOWERINGS = (1.0, 0.8, 0.64)  # of the highest frequency, where the board is too thick for it
 
 
 def empty_resonator_tables(process: Process) -> ResonatorTables:
@@ -41,10 +44,17 @@ def compute_resonator_tables(process: Process, progress: Progress) -> ResonatorT
             f"Computing the filter tables of {process.name}, once only: "
             f"{hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}"
         )
-        line_mm = kit_for(process, look_up(lines, hertz)).line_mm
-        bench, sizes = Bench(process.stackup, hertz), proportions(process, hertz)
-        styles = {
-            style: ResonatorBench(bench, style, sizes, line_mm).tabulate(axes.gaps_mm) for style in get_args(Style)
-        }
-        rows.append(Row(hertz=hertz, styles=styles))
-    return axes.model_copy(update={"rows": rows})
+        if count < len(frequencies):
+            rows.append(_row(process, lines, hertz, axes.gaps_mm))
+    for share in LOWERINGS:
+        with suppress(NoResonanceError):
+            rows.append(_row(process, lines, round(share * frequencies[-1], -6), axes.gaps_mm))
+            break
+    return axes.model_copy(update={"rows": tuple(rows)})
+
+
+def _row(process: Process, lines: Tables, hertz: float, gaps_mm: list[float]) -> Row:
+    line_mm = kit_for(process, look_up(lines, hertz)).line_mm
+    bench, sizes = Bench(process.stackup, hertz), proportions(process, hertz)
+    styles = {style: ResonatorBench(bench, style, sizes, line_mm).tabulate(gaps_mm) for style in get_args(Style)}
+    return Row(hertz=hertz, styles=styles)

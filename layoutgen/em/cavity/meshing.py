@@ -1,0 +1,65 @@
+"""A curved mesh of a solid whose faces are named as in `geometry.solids`, and how it follows a change of height."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ngsolve as ng
+import numpy as np
+from netgen import occ
+from netgen.meshing import NgException
+
+from layoutgen.arrays import Floats
+from layoutgen.errors import LayoutgenError
+from layoutgen.geometry.solids import FIXED, INNER, UPRIGHT, Solid
+
+GEOMETRY_ORDER = 3
+# Shares of the largest element: along the edge of a post's top or a screw's tip, where the field is singular.
+RIMS = {"post": 0.1, "screw": 0.1}
+GRADING, CURVATURE = 0.85, 2.0  # any less curvature leaves nearly flat elements on the posts, and a wrong Q
+
+
+class Grid:
+    """`motions` holds, for each named height, how far each vertex rises for a millimetre of it."""
+
+    def __init__(self, solid: Solid, largest_mm: float, heights: tuple[str, ...] = ()) -> None:
+        ng.ngsglobals.msg_level = 0
+        for face in solid.faces:
+            if share := RIMS.get(face.name.partition("_")[0]):
+                face.edges.maxh = share * largest_mm
+        try:
+            made = occ.OCCGeometry(solid).GenerateMesh(maxh=largest_mm, grading=GRADING, curvaturesafety=CURVATURE)
+        except NgException as error:
+            raise LayoutgenError(f"this housing could not be meshed ({error}); change its band a little") from None
+        self.mesh: Any = ng.Mesh(made)
+        self.mesh.Curve(GEOMETRY_ORDER)
+        self.scalars = ng.H1(self.mesh, order=1)
+        self.motions = self._motions(heights)
+
+    def faces(self, *left_out: str) -> str:
+        """A pattern for every face whose name does not start with one of these."""
+        return "|".join(sorted(name for name in set(self.mesh.GetBoundaries()) if not name.startswith(left_out)))
+
+    def move(self, rises_mm: Mapping[str, float]) -> None:
+        """Upright faces slide in themselves, so the moved mesh is exactly of the changed part."""
+        shift = ng.GridFunction(ng.VectorH1(self.mesh, order=1))
+        shift.components[2].vec.FV().NumPy()[:] = sum(mm * self.motions[name] for name, mm in rises_mm.items())
+        self.mesh.SetDeformation(shift)
+
+    def field(self, values: Floats) -> Any:
+        function = ng.GridFunction(self.scalars)
+        function.vec.FV().NumPy()[:] = values
+        return function
+
+    def _motions(self, heights: tuple[str, ...]) -> dict[str, Floats]:
+        """The vertices between hang on springs, the short ones stiff, so that small elements move as a whole."""
+        if not heights:
+            return {}
+        u, v = self.scalars.TnT()
+        springs = ng.BilinearForm(ng.grad(u) * ng.grad(v) / ng.specialcf.mesh_size**2 * ng.dx).Assemble().mat
+        held = self.scalars.GetDofs(self.mesh.Boundaries(self.faces(UPRIGHT, INNER, "port_", "mirror") or FIXED))
+        inverse, motions = springs.Inverse(~held, inverse="sparsecholesky"), {}
+        for name in heights:
+            motion = self.field(np.array(list(self.scalars.GetDofs(self.mesh.Boundaries(name))), dtype=float))
+            motion.vec.data -= inverse * (springs * motion.vec)
+            motions[name] = motion.vec.FV().NumPy().copy()
+        return motions

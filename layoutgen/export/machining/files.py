@@ -1,0 +1,47 @@
+"""Every file needed to have a housing made. The same job gives the same bytes."""
+
+
+from layoutgen.export.dxf import MILLIMETRES, dxf_bytes, undated
+from layoutgen.export.file import File
+from layoutgen.export.machining import parts_list
+from layoutgen.export.machining.job import Job
+from layoutgen.export.machining.outlines import pocket_rings
+
+
+def machining_files(job: Job) -> dict[str, File]:
+    """Under their keys in report.json. The libraries are slow to import, so they wait until here."""
+    from layoutgen.export.machining import drawings, pdf, step
+
+    files, pages = {}, []
+    with undated():
+        for number, (name, draw) in enumerate(drawings.SHEETS.items(), 1):
+            sheet = draw(job)
+            pages.append((sheet.drawing, sheet.finish(job, name, number, len(drawings.SHEETS)), sheet.scale))
+            files["dxf" if number == 1 else f"{name}_dxf"] = File(f"{job.stem}-{name}.dxf", dxf_bytes(sheet.drawing))
+        files["profile_dxf"] = File(f"{job.stem}-profile.dxf", _profile(job))
+    return {"pdf": File(f"{job.stem}.pdf", pdf.printed(pages))} | files | step.files(job) | parts_list.files(job)
+
+
+def _profile(job: Job) -> bytes:
+    """The body from above, with nothing but what is cut. Each layer's name ends in its depth below the top."""
+    from ezdxf.filemanagement import new
+
+    drawing, housing = new("R2010", units=MILLIMETRES), job.housing
+    space, sizes = drawing.modelspace(), housing.sizes
+
+    def layer(name: str, depth_mm: float) -> dict[str, str]:
+        if (full := f"{name}_{depth_mm:.2f}".replace(".", "p")) not in drawing.layers:
+            drawing.layers.add(full)
+        return {"layer": full}
+
+    space.add_lwpolyline(housing.outline.exterior.coords[:-1], close=True, dxfattribs=layer("OUTLINE", job.body_mm))
+    for ring in pocket_rings(housing):
+        space.add_lwpolyline(ring, format="xyb", close=True, dxfattribs=layer("POCKET", sizes.depth_mm))
+    for each in housing.cavities:
+        space.add_circle(
+            each.centre, sizes.post_mm / 2, layer(f"POST{each.name}", sizes.depth_mm - each.post_height_mm)
+        )
+    for hole in (each for each in job.body_holes if each.facing is None):
+        space.add_circle(hole.place, hole.drill_mm / 2, layer("DRILL", hole.depth_mm))
+    drawing.set_modelspace_vport(1.1 * max(housing.size_mm), housing.outline.centroid.coords[0])
+    return dxf_bytes(drawing)

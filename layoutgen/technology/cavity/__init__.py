@@ -1,0 +1,1 @@
+"""Coaxial cavities milled from one block: their tables, their placement, and the cell that the tuner adjusts."""

@@ -1,0 +1,113 @@
+"""What makes each entry of a matrix: a window, a wire or a probe for a coupling, and a pin for a port."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import get_args
+
+import numpy as np
+
+from layoutgen.arrays import Flags
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.geometry.process import Machining
+from layoutgen.technology.cavity.placement import Placement, place
+from layoutgen.technology.cavity.shapes import Joint, Tap
+from layoutgen.technology.cavity.tables import Cavities
+
+Pair = tuple[int, int]  # a row and a later column of the matrix
+ROOM = 1.12  # the factor that a choice leaves for tuning, inside what its part can give
+TROUBLE: dict[Joint, float] = {"window": 0.0, "wire": 0.01, "probe": 0.03}  # of making each
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A wire or a window couples magnetically, which is positive in `matrix`; a probe is negative."""
+
+    matrix: CouplingMatrix
+    tables: Cavities
+    process: Machining
+    placement: Placement
+    joints: Mapping[Pair, Joint]
+    taps: Mapping[Pair, Tap]
+
+    def span(self, pair: Pair, joint: Joint) -> tuple[float, float]:
+        """The least and the most of a joint's dimension. A window admits the cutter and leaves a wall to the next."""
+        sizes, rules, known = self.tables.sizes, self.process.rules, self.tables.k[joint].x
+        if joint != "window":
+            return known[0], known[-1]
+        ports = self.matrix.ports
+        angle = self.placement.least_angle((pair[0] - ports, pair[1] - ports), joined(self.matrix))
+        widest = sizes.cavity_mm * math.sin(angle / 2 - math.asin(sizes.wall_mm / sizes.cavity_mm))
+        return max(known[0], rules.cutter_for(sizes.depth_mm)), min(known[-1], widest)
+
+    def k_range(self, pair: Pair, joint: Joint) -> tuple[float, float]:
+        """Of the coupling's size; empty if the cutter cannot make the joint."""
+        low, high = self.span(pair, joint)
+        if low >= high:
+            return np.inf, 0.0
+        least, most = self.tables.k[joint](np.array([low, high])) * (-1 if joint == "probe" else 1)
+        return max(float(least), 0.0), float(most)
+
+    def needs(self) -> Iterator[tuple[Pair, float, float, float]]:
+        """Each coupling's k or 1/Qe, and the least and the most that its part gives."""
+        values, fraction = self.matrix.values, self.matrix.fractional_bandwidth
+        for pair, joint in self.joints.items():
+            yield pair, abs(values[pair]) * fraction, *self.k_range(pair, joint)
+        for pair, tap in self.taps.items():
+            strengths = np.exp(-self.tables.taps[tap].y[:, 0])
+            yield pair, values[pair] ** 2 * fraction, strengths.min(), strengths.max()
+
+    @property
+    def excess(self) -> float:
+        """The largest factor by which a coupling lies outside what its part gives; up to 1, none does."""
+        return max(_excess(*need[1:]) for need in self.needs())
+
+
+def joined(matrix: CouplingMatrix) -> Flags:
+    return np.asarray((matrix.values[matrix.ports :, matrix.ports :] != 0) & ~np.eye(matrix.order, dtype=bool))
+
+
+def plan_for(matrix: CouplingMatrix, tables: Cavities, process: Machining) -> Plan | None:
+    """None unless each port couples to one resonator alone, and a plane has room for the resonators' couplings."""
+    ports, feeds = matrix.ports, np.argwhere(matrix.values[: matrix.ports])
+    if feeds[:, 0].tolist() != list(range(ports)) or feeds[:, 1].min() < ports:
+        return None
+    if (placement := place(joined(matrix), (feeds[:, 1] - ports).tolist())) is None:
+        return None
+    weakest = np.exp(-tables.taps["soldered"].y[:, 0].max())
+    taps: dict[Pair, Tap] = {
+        (a, b): "soldered" if matrix.values[a, b] ** 2 * matrix.fractional_bandwidth > ROOM * weakest else "capacitive"
+        for a, b in feeds.tolist()
+    }
+    return _with_joints(Plan(matrix, tables, process, placement, {}, taps))
+
+
+def _with_joints(plan: Plan) -> Plan:
+    """Turning a resonator over changes the sign of all its couplings, so the probes can go where they suit best."""
+    matrix, ports = plan.matrix, plan.matrix.ports
+    pairs = [(a + ports, b + ports) for a, b in np.argwhere(np.triu(joined(matrix))).tolist()]
+
+    def cost(pair: Pair, joint: Joint) -> float:
+        k = abs(float(matrix.values[pair])) * matrix.fractional_bandwidth
+        return math.log(max(ROOM * _excess(k, *plan.k_range(pair, joint)), 1)) + TROUBLE[joint] * (1 + k)
+
+    costs = {(pair, joint): cost(pair, joint) for pair in pairs for joint in get_args(Joint)}
+    positive: dict[Pair, Joint] = {
+        pair: "window" if costs[pair, "window"] <= costs[pair, "wire"] else "wire" for pair in pairs
+    }
+
+    def joints(signs: tuple[int, ...]) -> dict[Pair, Joint]:
+        turned = {(a, b): matrix.values[a, b] * signs[a - ports] * signs[b - ports] for a, b in pairs}
+        return {pair: positive[pair] if value > 0 else "probe" for pair, value in turned.items()}
+
+    every = ((1, *rest) for rest in product((1, -1), repeat=matrix.order - 1))
+    signs = min(every, key=lambda each: sum(costs[entry] for entry in joints(each).items()))
+    flips = [1] * ports + list(signs)
+    values = matrix.values * np.outer(flips, flips) + 0.0
+    values[:ports], values[:, :ports] = np.abs(values[:ports]), np.abs(values[:, :ports])
+    return replace(plan, matrix=replace(matrix, values=values), joints=joints(signs))
+
+
+def _excess(needed: float, least: float, most: float) -> float:
+    return float(max(least / needed, needed / most)) if most else 1e6

@@ -1,0 +1,129 @@
+"""From a spec to a dimensioned housing, on the circuit model."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.rotation import cascaded, folded
+from layoutgen.circuit.sections import NEGLIGIBLE
+from layoutgen.errors import InputError
+from layoutgen.inputs.cascade import ORDERS
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.spec import CavitySpec
+from layoutgen.progress import Progress
+from layoutgen.synthesis.band_pass import FilterObjective, two_port
+from layoutgen.synthesis.cascade import PORTS, CascadeObjective, ladder
+from layoutgen.synthesis.filter import Synthesis, chain_name, chains, scorecard_for, synthesise
+from layoutgen.synthesis.objective import Objective, nominal
+from layoutgen.technology.cavity.cell import CavityCell
+from layoutgen.technology.cavity.plan import Plan, plan_for
+from layoutgen.technology.cavity.refusals import beyond_tables, cavities_for
+from layoutgen.technology.cavity.shapes import Joint
+from layoutgen.technology.design import Design, circuit_judge, matched
+
+FILTER_PORTS = (("input", "input"), ("output", "output"))
+MOST_CHAINS = 6
+# Wires and high taps shorten a resonator, so strongly coupled cavities are sized as for a lower frequency.
+CASCADE_PULL, FILTER_PULL_PER_BANDWIDTH = 0.12, 0.8
+MOST_DETUNING = 1.5  # in the matrix, at the start of a search
+ENOUGH_DB = 0.65
+
+
+def propose_filter(
+    spec: CavitySpec, shown: tuple[Band, ...], progress: Progress
+) -> tuple[Design[CavityCell], FilterObjective]:
+    """In the first form that a plane has room for and the tables reach. The response is also wanted in `shown`."""
+    asked = two_port(spec)
+    pull = min(FILTER_PULL_PER_BANDWIDTH * asked.matrix.fractional_bandwidth, CASCADE_PULL)
+    tables = cavities_for(spec, asked.matrix.centre_hz, pull, progress)
+    found, nearest = synthesise(spec, asked, asked.unloaded_q or tables.unloaded_q), []
+    for form, matrix in _forms(found):
+        small = (np.abs(matrix.values) < NEGLIGIBLE) & ~np.diag(np.arange(len(matrix.nodes)) >= 2)
+        if not (plan := plan_for(replace(matrix, values=matrix.values * ~small), tables, spec.process)):
+            continue
+        if plan.excess > 1:
+            nearest.append(plan)
+            continue
+        notes, objective = list(found.notes), FilterObjective(scorecard_for(spec, found.matrix), found.matrix, shown)
+        why = "as the spec asks" if spec.topology or asked.drawn is not None or asked.matrix.order else "the plainest"
+        if matrix is not found.matrix:
+            why = "the nearest that cavities in one plane can build"
+            notes.append(f"The matrix is rotated to the {form} form, which has the same response and can be built.")
+        if dropped := replace(matrix, values=matrix.values * small).couplings(5e-4):
+            listed = ", ".join(f"{name} ({value:.3f})" for name, value in dropped.items())
+            notes.append(f"Not built, being small: {listed}. Tuning makes up for that as far as it can.")
+        cell = CavityCell(plan, FILTER_PORTS)
+        middle = (cell.region.low + cell.region.high) / 2
+        cell, dimensions = _polished(
+            cell, matched(cell, cell.matrices, plan.matrix.values, middle, ~cell.among("screw")), objective
+        )
+        return Design(cell, dimensions, plan.matrix, form, why, tuple(notes)), objective
+    raise InputError(f"{spec.source}: {beyond_tables(nearest, found)}")
+
+
+def propose_cascade(spec: CavitySpec, objective: CascadeObjective, progress: Progress) -> Design[CavityCell]:
+    """The least order, and the plainest rung on the radios' side, that meet the goals; or else the best."""
+    assert spec.cascade
+    card, found = objective.scorecard, list[tuple[float, Design[CavityCell]]]()
+    tables = cavities_for(spec, card.band.centre_hz, CASCADE_PULL, progress)
+    rungs: tuple[Joint, ...] = ("wire", "window", "probe")
+    for order in [spec.cascade.order] if spec.cascade.order else ORDERS:
+        plan = plan_for(ladder(order, card, tables.unloaded_q), tables, spec.process)
+        assert plan
+        inner = (order + 2, order + 3) if order > 4 else (4, 5)
+        for rung in rungs:
+            joints = {pair: rung if pair == inner else rungs[0] for pair in plan.joints}
+            if np.less(*plan.span(inner, rung)):
+                design = _searched(replace(plan, joints=joints), spec, objective)
+                judge = circuit_judge(design.cell, objective)
+                if judge.margin_db(design.dimensions) > ENOUGH_DB:
+                    return design
+                found.append((judge.worth(design.dimensions), design))
+    return max(found, key=lambda each: each[0])[1]
+
+
+def _searched(plan: Plan, spec: CavitySpec, objective: CascadeObjective) -> Design[CavityCell]:
+    """A search sets each resonator's tuning, not its post: most posts are far from any resonance in the band."""
+    assert spec.cascade
+    cell = CavityCell(plan, tuple((name, name[:-1]) for name in PORTS), spec.cascade.shortest_cable_mm)
+    free, posts, low, high = ~cell.among("screw"), cell.among("post"), cell.region.low, cell.region.high
+    heights, fraction = np.linspace(low[0], high[0], 200), plan.matrix.fractional_bandwidth
+    tunings = plan.tables.tuning_by_gap(plan.tables.sizes.depth_mm - heights)
+
+    def placed(cube: Floats) -> tuple[Floats, Floats]:
+        dimensions = np.zeros((len(cube), len(free)))
+        dimensions[:, free] = low[free] + cube * (high - low)[free]
+        dimensions[:, posts] = heights[0]
+        now = np.diagonal(cell.matrices(dimensions), axis1=1, axis2=2)[:, len(PORTS) :]
+        wanted = MOST_DETUNING * (2 * cube[:, posts[free]] - 1)
+        needed = tunings[0] + np.arcsinh(now * fraction / 2) - np.arcsinh(wanted * fraction / 2)
+        dimensions[:, posts] = np.interp(-needed, -tunings, heights)
+        return dimensions, 100 * (needed - np.clip(needed, tunings[-12], tunings[12]))
+
+    def network(cube: Floats, hertz: Floats) -> tuple[Complexes, Floats]:
+        dimensions, penalties = placed(cube)
+        return cell.circuit(dimensions, hertz, nominal(len(hertz))), penalties
+
+    cell, dimensions = _polished(cell, placed(objective.search(network, int(free.sum()))[None])[0][0], objective)
+    why = "as the spec asks" if spec.cascade.order else "the least that meets the goals, or else the best"
+    return Design(cell, dimensions, cell.matrix(dimensions), f"a ladder of order {plan.matrix.order}", why)
+
+
+def _polished(cell: CavityCell, start: Floats, objective: Objective) -> tuple[CavityCell, Floats]:
+    cell = replace(cell, about=start)
+    judge, screws = circuit_judge(cell, objective), cell.among("screw")
+    cut = cell.snapped(judge.improve(start, 6.0, steps=60, caution=0.02, free=~screws))
+    return cell, judge.improve(cut, 1.0, steps=8, caution=3.0, free=screws)
+
+
+def _forms(found: Synthesis) -> Iterator[tuple[str, CouplingMatrix]]:
+    yield found.form, found.matrix
+    order = found.matrix.order
+    links = (each for pairs in (None, False, True) for each in islice(chains(found.zeros, order, pairs), MOST_CHAINS))
+    for each in dict.fromkeys(map(tuple, links)):
+        yield chain_name([len(link) for link in each]), cascaded(found.matrix, each)
+    yield "folded", folded(found.matrix)

@@ -1,0 +1,40 @@
+"""Where a machining process's tables come from: the package, the cache, or the solver."""
+
+from layoutgen.geometry.housing import SCREW_MM
+from layoutgen.geometry.process import Machining
+from layoutgen.progress import Progress
+from layoutgen.technology.cavity.fixtures import CavityBench
+from layoutgen.technology.cavity.shapes import sizes_at
+from layoutgen.technology.cavity.tables import CavityTables
+from layoutgen.technology.shelves import keep, kept
+
+SHELF = "cavities"
+FREQUENCIES = (0.7e9, 1.3e9, 2.3e9, 4.0e9)
+LEAST_WALL_MM, LEAST_RIM_MM = 2.0, 7.0
+
+
+def empty_cavity_tables(process: Machining) -> CavityTables:
+    """The rim holds the lid's screws and, behind their threads, the flanges'."""
+    rules = process.rules
+    rim = max(LEAST_RIM_MM, SCREW_MM + 2 * rules.hole_to_edge_mm + 1, 5 + max(rules.hole_to_edge_mm, rules.wall_mm))
+    return CavityTables(wall_mm=max(LEAST_WALL_MM, rules.wall_mm), rim_mm=rim)
+
+
+def cavity_tables_at_hand(process: Machining) -> CavityTables | None:
+    return kept(SHELF, empty_cavity_tables(process))
+
+
+def cavity_tables_for(process: Machining, progress: Progress) -> CavityTables:
+    return cavity_tables_at_hand(process) or keep(
+        SHELF, empty_cavity_tables(process), compute_cavity_tables(process, progress)
+    )
+
+
+def compute_cavity_tables(process: Machining, progress: Progress) -> CavityTables:
+    axes, rows = empty_cavity_tables(process), []
+    for count, hertz in enumerate(FREQUENCIES, 1):
+        progress(
+            f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(FREQUENCIES)}"
+        )
+        rows.append(CavityBench(hertz, sizes_at(hertz, axes.wall_mm, axes.rim_mm)).tabulate())
+    return axes.model_copy(update={"rows": tuple(rows)})

@@ -1,0 +1,1 @@
+"""Tunes a milled housing: first what is cut, and then its screws alone."""

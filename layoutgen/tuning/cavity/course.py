@@ -1,0 +1,131 @@
+"""From a housing's circuit design to the verdict on the part.
+
+A new mesh adds noise, so the plan is settled first, and then the heights on one mesh that follows them. The verdict's
+mesh is given the screws alone, as the bench will be.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from layoutgen.arrays import Flags, Floats
+from layoutgen.circuit.response import Response
+from layoutgen.em.cavity.solver import solve_housing
+from layoutgen.em.settings import MeshName, MeshTooLargeError
+from layoutgen.geometry.housing import Housing
+from layoutgen.progress import Progress
+from layoutgen.synthesis.objective import CORNERS, Judged
+from layoutgen.technology.cavity.cell import CavityCell
+from layoutgen.technology.cavity.finishing import finished, screw_effect
+from layoutgen.technology.design import Design, matched
+from layoutgen.tuning.band_pass.space_mapping import ASTRAY_DB, RADIUS, MatrixTuner
+from layoutgen.tuning.cavity.model import HousingModel
+from layoutgen.tuning.trials import Trials
+from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, joined, on_circuit
+
+PLANS, HEIGHTS, SETTINGS = 3, 5, 3  # the most solves for each
+CABLE_ERROR_MM = 0.5
+SCREW_CAUTION = 3.0  # keeps the screws near mid travel while there is anything else to change
+SETTLED = 0.3  # large steps: a plan that is nearer than this to its best is left as it is
+
+
+@dataclass(eq=False)
+class HousingTuner(MatrixTuner[HousingModel]):
+    """Changes the `free` dimensions. Every solve is on the mesh of `meshed`, unless it has none."""
+
+    free: Flags | None = None
+    meshed: Housing | None = None
+
+    def solve(self, model: HousingModel, dimensions: Floats, mesh: MeshName, slopes: bool) -> HousingModel:
+        housing, trials = model.cell.housing(dimensions), self.trials
+        at = trials.slope_hertz if slopes else None
+        solution = solve_housing(housing, trials.hertz, mesh, meshed=self.meshed, slopes_at=at)
+        moved = model.moved(dimensions, solution.response)
+        trials.log(mesh, solution.unknowns, moved.network)
+        return moved.by_heights(trials.slope_hertz, solution.slopes) if slopes else moved
+
+    def propose(self, model: HousingModel, caution: float) -> Floats:
+        """What is cut is set with the screws at mid travel, and they then make up for its rounding."""
+        cell, judge, screws = model.cell, self.judge(model), model.cell.among("screw")
+        free = np.ones_like(screws) if self.free is None else self.free
+        if not (free & ~screws).any():
+            return judge.improve(model.about, RADIUS, steps=40, caution=caution, free=screws)
+        # A window that is no longer free leaves its coupling to its screw.
+        settled = {cell.controls[name] for name in np.array(cell.names)[cell.among("window") & ~free]}
+        free = free & ~screws | np.array([cell.controls.get(name) in settled for name in cell.names]) & screws
+        centred, now = model.about * (free | ~screws), model.fit.matrix.values
+        targets = [now, self.target][: 1 + (judge.margin_db(model.about) < ASTRAY_DB)]
+        starts = [matched(cell, model.matrices, target, centred, free) for target in targets]
+        best = max(
+            (judge.improve(start, RADIUS, steps=60, caution=caution, free=free) for start in starts), key=judge.worth
+        )
+        return judge.improve(cell.snapped(best), 1.0, steps=10, caution=SCREW_CAUTION, free=screws)
+
+
+def draft(design: Design[CavityCell], objective: Judged) -> tuple[Verdict[CavityCell], Housing]:
+    model = HousingModel.of_housing(design.cell, design.dimensions, objective.sweep())
+    network = joined([on_circuit(design, hertz) for hertz in (objective.sweep(), *objective.far_sweeps())])
+    return _concluded(design, model, network, None)
+
+
+def tune(
+    design: Design[CavityCell], objective: Judged, mesh: MeshName, progress: Progress
+) -> tuple[Verdict[CavityCell], Housing]:
+    cell, coarser = design.cell, COARSER[mesh]
+    trials = Trials(objective.scorecard, objective.sweep(), objective.slope_hertz(), progress)
+    tuner = HousingTuner(trials, objective, cell.matrix(design.dimensions).values)
+    progress(f"Tuning {cell.summary}")
+    model = HousingModel.of_housing(cell, design.dimensions, trials.hertz)
+    model, in_plan = tuner.solve(model, model.about, coarser, slopes=True), cell.among("window", "probe")
+    for _ in range(PLANS):
+        proposed = tuner.propose(model, tuner.caution)
+        if np.max(np.abs(proposed - model.about) / cell.region.scale * np.where(in_plan, 1, 0.2)) < SETTLED:
+            break
+        model = tuner.solve(model, proposed, coarser, slopes=True)
+    tuner.free, tuner.meshed = ~in_plan, cell.housing(model.about)
+    rough = tuner.tune(model, coarser, HEIGHTS, slopes=True)
+    tuner.free = cell.among("screw")
+    try:
+        final = tuner.tune(tuner.solve(rough, rough.about, mesh, slopes=False), mesh, SETTINGS, slopes=False)
+    except MeshTooLargeError:
+        if coarser not in COARSER:
+            raise
+        note = f"The {mesh} mesh of this part would not fit in memory, so the verdict is from the {coarser} one."
+        design, final, mesh = replace(design, notes=(*design.notes, note)), rough, coarser
+        rough = tuner.solve(final, final.about, COARSER[mesh], slopes=False)
+        rough = tuner.tune(rough, COARSER[mesh], SETTINGS, slopes=False)
+    beyond = []
+    for hertz in objective.far_sweeps():
+        solution = solve_housing(cell.housing(final.about), hertz, mesh, meshed=tuner.meshed)
+        beyond.append(solution.response)
+        trials.log(mesh, solution.unknowns, solution.response)
+    limits = {name: joined([response, *beyond]) for name, response in _at_limits(final).items()}
+    evidence = Evidence(mesh, joined([rough.network, *beyond]), None, limits, tuple(trials.steps))
+    return _concluded(design, final, joined([final.network, *beyond]), evidence)
+
+
+def _at_limits(model: HousingModel) -> dict[str, Response]:
+    """The errors that are left once the screws are set."""
+    cell, limits = model.cell, {}
+    for symbol, sign in (("−", -1), ("+", 1)):
+        if drift := cell.plan.process.spread.drift:
+            shifted = model.shifted(-sign * CORNERS[:, 0].max() * model.effects[0])
+            limits[f"a drift of {symbol}{100 * drift:g} % in frequency"] = model.cabled(shifted)
+        for k in np.flatnonzero(cell.among("cable")):
+            longer = sign * CABLE_ERROR_MM * np.eye(len(cell.names))[k]
+            limits[f"{cell.names[k].replace('_', ' ')} {symbol}{CABLE_ERROR_MM:g} mm"] = model.cabled(
+                model.solved, longer
+            )
+    return dict(sorted(limits.items()))
+
+
+def _concluded(
+    design: Design[CavityCell], model: HousingModel, network: Response, evidence: Evidence | None
+) -> tuple[Verdict[CavityCell], Housing]:
+    cell, slopes = model.cell, model.slopes
+    housing = finished(cell, model.about, slopes)
+    # Of the dimensions that set an entry, the last is the one that the bench can change most easily.
+    controls = {name: entry for entry, name in {entry: name for name, entry in cell.controls.items()}.items()}
+    effects = {f"screw_{screw.name}": screw_effect(cell, screw) for screw in housing.screws}
+    realised = Realised(model.fit.matrix, controls, slopes[[cell.names.index(name) for name in controls]], effects)
+    return Verdict(replace(design, dimensions=model.about), network, evidence, realised), housing

@@ -1,0 +1,51 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from layoutgen.drc.machining import check_housing
+from layoutgen.geometry.housing import Feed
+from layoutgen.inputs.process import load_machining
+from layoutgen.technology.cavity.fixtures import CavityBench
+from layoutgen.technology.cavity.shapes import sizes_at
+
+RULES = load_machining("milled-aluminium", Path()).rules
+PAIR = CavityBench(2.3e9, sizes_at(2.3e9, 2.0, 7.0)).pair(4.5, "wire", 5.0)
+FEED = Feed("input", "input", PAIR.cavities[0].centre, "-x", 6.0)
+SOUND = replace(PAIR, feeds=(FEED,), bolts=((6.0, 6.0), (3.5, 20.05)))
+
+
+def first_changed(key, **changes):
+    first, *rest = getattr(SOUND, key)
+    return replace(SOUND, **{key: (replace(first, **changes), *rest)})
+
+
+def test_a_sound_part_is_clean():
+    assert check_housing(SOUND, RULES) == ()
+
+
+@pytest.mark.parametrize(
+    ("housing", "code", "words"),
+    [
+        (replace(SOUND, sizes=replace(SOUND.sizes, cavity_mm=27.0)), "wall", "cavity 1 and cavity 2 is 1.10 mm"),
+        (replace(SOUND, size_mm=(62.0, 40.1)), "wall", "outer wall is 0.80 mm"),
+        (replace(SOUND, sizes=replace(SOUND.sizes, floor_mm=2.5)), "floor", "2.50 mm, under the 3.00"),
+        (first_changed("windows", width_mm=5.5), "cutter", "window 1-2"),
+        (replace(SOUND, sizes=replace(SOUND.sizes, post_mm=15.0)), "cutter", "round post 1"),
+        (replace(SOUND, sizes=replace(SOUND.sizes, depth_mm=60.0)), "cutter", "under the 9.00 mm"),
+        (replace(SOUND, sizes=replace(SOUND.sizes, depth_mm=120.0)), "depth", "deepest"),
+        (replace(SOUND, sizes=replace(SOUND.sizes, lid_mm=2.0)), "thread", "screw 1-2"),
+        (replace(SOUND, bolts=((2.0, 6.0),)), "hole-to-edge", "outside a lid screw"),
+        (replace(SOUND, bolts=((-9.0, 6.0),)), "hole-to-edge", "outside a lid screw"),
+        (replace(SOUND, bolts=((5.0, 20.05),)), "hole-to-edge", "and the pocket is 0.50 mm"),
+        (first_changed("feeds", height_mm=23.0), "hole-to-edge", "lid screw and the input jack"),
+        (first_changed("feeds", height_mm=27.0), "hole-to-edge", "post above the pin"),
+        (first_changed("screws", travel_mm=4.3), "screw-clearance", "under screw 1 at"),
+        (first_changed("windows", wire_height_mm=14.4), "screw-clearance", "under screw 1-2 at"),
+        (first_changed("windows", width_mm=3.5), "screw-clearance", "beside screw 1-2"),
+        (replace(SOUND, bolts=((6.0, 6.0), (12.0, 4.0))), "screw-clearance", "nuts or heads"),
+        (first_changed("screws", reserve_mm=2.0), "screw-travel", "1.85 mm, under the 2.00"),
+    ],
+)
+def test_each_rule_finds_its_fault(housing, code, words):
+    assert any(each.code == code and words in each.message for each in check_housing(housing, RULES))

@@ -11,34 +11,29 @@ from matplotlib.patches import Circle
 
 import layoutgen
 from layoutgen.artwork.folder import read_build
+from layoutgen.inputs.housing import read_housing
 from layoutgen.inputs.touchstone import read_touchstone
 
 HERE = Path(__file__).parent
 
 
 def picture(result):
-    figure = Figure(figsize=(10, 3.9), layout="constrained")
-    board, plot = figure.subplots(1, 2, width_ratios=[1, 1.3])
-    layout = read_build(result.folder)
-    board.fill(*layout.outline.exterior.xy, facecolor="#f1ecdc", edgecolor="#566170")
-    for piece in layout.copper:
-        board.fill(*piece.exterior.xy, facecolor="#b8652b")
-    for via in layout.vias:
-        board.add_patch(Circle((via.x_mm, via.y_mm), via.drill_mm / 2, color="black"))
-    for port in layout.ports:
-        shift = {"+y": (0, 9), "-y": (0, -11), "-x": (-22, 0), "+x": (26, 0)}[port.facing]
-        board.annotate(port.name, (port.x_mm, port.y_mm), shift, textcoords="offset points", ha="center", va="center")
-    board.set(aspect=1, title="{:.0f} × {:.0f} mm on {}".format(*layout.size_mm, result.report["process"]["name"]))
-    board.margins(0.16, 0.1)
-    board.set_axis_off()
+    figure, report = Figure(figsize=(10, 3.9), layout="constrained"), result.report
+    part, plot = figure.subplots(1, 2, width_ratios=[1, 1.3])
+    (draw_housing if report["technology"] == "cavity" else draw_board)(part, result.folder)
+    size = " × ".join(f"{mm:.0f}" for mm in report["size_mm"])
+    part.set(aspect=1, title=f"{size} mm, {report['process']['name']}")
+    part.margins(0.16, 0.1)
+    part.set_axis_off()
 
-    files, goals = result.report["files"], result.report["goals"]
+    files, goals = report["files"], report["goals"]
     band = np.divide(goals[0]["band_hz"], 1e9)
     plot.axvspan(*band, color="#e8f0fa")
     if "antennas" in files:
         curves(plot, result.folder / files["antennas"], ", bare", "#8a94a1")
         curves(plot, result.folder / files["system"], ", with the network", "#0b62c4")
-        plot.set(xlim=band * [0.92, 1.08], ylim=(-40, 0), title="Full-wave solve, antennas attached")
+        floor = -10 * round(goals[0]["wanted_db"] / 10 + 2)
+        plot.set(xlim=band * [0.92, 1.08], ylim=(floor, 0), title="Full-wave solve, antennas attached")
     else:
         curves(plot, result.folder / files["network"], "", "#0b62c4")
         for k, goal in enumerate(goals):
@@ -49,6 +44,41 @@ def picture(result):
     plot.legend(loc="lower center", ncols=2 if "antennas" in files else 3)
     plot.grid(alpha=0.3)
     return figure
+
+
+def draw_board(axes, folder):
+    layout = read_build(folder)
+    axes.fill(*layout.outline.exterior.xy, facecolor="#f1ecdc", edgecolor="#566170")
+    for piece in layout.copper:
+        axes.fill(*piece.exterior.xy, facecolor="#b8652b")
+    for via in layout.vias:
+        axes.add_patch(Circle((via.x_mm, via.y_mm), via.drill_mm / 2, color="black"))
+    for port in layout.ports:
+        name_port(axes, port.name, (port.x_mm, port.y_mm), port.facing)
+
+
+def draw_housing(axes, folder):
+    housing, _ = read_housing(folder)
+    metal = {"facecolor": "#c9ced6", "edgecolor": "#566170"}
+    axes.fill(*housing.outline.exterior.xy, **metal)
+    axes.fill(*housing.pocket.exterior.xy, facecolor="white", edgecolor="#566170")
+    for island in housing.pocket.interiors:
+        axes.fill(*island.xy, **metal)
+    for window in (each for each in housing.windows if each.wire_height_mm):
+        axes.plot(*np.transpose(window.ends), color="#b8652b", linewidth=4, zorder=2)
+    for feed in housing.feeds:
+        face = feed.at(housing.reach_mm(feed))
+        axes.plot(*np.transpose([feed.centre, face]), color="#b7791f", linewidth=2.5, zorder=2)
+        name_port(axes, feed.name, face, feed.facing)
+    for cavity in housing.cavities:
+        axes.add_patch(Circle(cavity.centre, housing.sizes.post_mm / 2, zorder=3, **metal))
+    for bolt in housing.bolts:
+        axes.add_patch(Circle(bolt, 1.25, color="black"))
+
+
+def name_port(axes, name, place, facing):
+    shift = {"+y": (0, 9), "-y": (0, -11), "-x": (-28, 0), "+x": (30, 0)}[facing]
+    axes.annotate(name, place, shift, textcoords="offset points", ha="center", va="center")
 
 
 def curves(plot, path, suffix, colour):

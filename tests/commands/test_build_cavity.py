@@ -101,7 +101,7 @@ def test_a_stricter_shop_finds_faults_in_a_build(cascade, tmp_path):
     ("changes", "shop", "words"),
     [
         ({}, 'cutter = "12 mm"', r"needs a 12 mm cutter .* rules.cutter of 8 mm or less"),
-        ({}, "depth_per_cutter = 2", r"needs a 16 mm cutter .* depth_per_cutter of 4 or more"),
+        ({}, "depth_per_cutter = 2", r"needs a 16 mm cutter .* takes a rules.depth_per_cutter of 4 or more"),
         ({}, 'deepest = "20 mm"', "cuts 20 mm deep"),
         ({"bands": ["5.7-5.8 GHz"]}, "", "built for 0.7-4 GHz"),
         ({"bands": ["2000-2800 MHz"]}, "", r"coupling .* narrow the band to about \d+ %"),

@@ -112,7 +112,7 @@ def test_the_solids_have_the_volume_that_the_profile_cuts(built):
         elif kind.startswith("POST"):
             removed -= area * (housing.sizes.depth_mm - depth)
         else:
-            removed += area * depth * (1 if ring.is_ccw else -1)
+            removed += area * depth * (1 if ring.is_ccw or kind == "DRILL" else -1)
     jacks = 2 * np.pi / 4 * (4.1**2 * housing.sizes.rim_mm + 2 * 2.05**2 * 5 + 1.3**2 * 1.5)
     (body,), (lid,) = (solid(built, key).solids for key in ("body_step", "lid_step"))
     assert body.mass == pytest.approx(block - removed - jacks, rel=3e-4)

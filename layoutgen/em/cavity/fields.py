@@ -1,5 +1,6 @@
 """Maxwell's equations in a closed metal space, projected on a few fields that one factorisation yields."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -11,12 +12,13 @@ import scipy.linalg
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.constants import MU0_H_PER_M
 from layoutgen.em.cavity.meshing import Grid
-from layoutgen.em.settings import MeshTooLargeError
+from layoutgen.em.settings import RESOLUTIONS, MeshTooLargeError
 from layoutgen.em.sweep import port_factor, wavenumber
 from layoutgen.geometry.housing import PTFE_PERMITTIVITY, Feed
 from layoutgen.geometry.solids import INNER, PTFE
 
-MOST_UNKNOWNS = 1_300_000  # about 10 GB
+GB_PER_UNKNOWN = 1e-5
+FINE_GB = 11.0  # the most that the fine mesh may take; a coarser one has no stand-in, so it may fill the machine
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +63,12 @@ class Equations:
         metal = grid.faces(INNER, "port_", *["mirror"] * open_mirror)
         self.space: Any = ng.HCurl(mesh, order=order, type1=True, dirichlet=metal)
         self.unknowns = int(sum(self.space.FreeDofs()))
-        if self.unknowns > MOST_UNKNOWNS:
-            raise MeshTooLargeError(f"this mesh has {self.unknowns:,} unknowns, over the limit: use a coarser one")
+        room = min(_memory_gb(), FINE_GB if order == RESOLUTIONS["fine"].order else np.inf)
+        if (needed := GB_PER_UNKNOWN * self.unknowns) > room:
+            raise MeshTooLargeError(
+                f"solving this part needs about {needed:.0f} GB, and there is room for {room:.0f}; "
+                "build it on a larger machine, or with fewer cavities"
+            )
         self.permittivity = mesh.MaterialCF({PTFE: PTFE_PERMITTIVITY}, default=1.0)
         u, v = self.space.TnT()
         inside = ng.dx(bonus_intorder=1)
@@ -118,3 +124,7 @@ class Equations:
 
     def _vector(self, form: Any) -> Floats:
         return np.array(ng.LinearForm(form).Assemble().vec.FV().NumPy())
+
+
+def _memory_gb() -> float:
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9 if hasattr(os, "sysconf") else np.inf

@@ -95,6 +95,8 @@ def assembly(job: Job) -> Sheet:
     sheet.origin = x + 10 + 10 * sheet.scale, y - 10
     _plan(sheet, job)
     posts = shapely.MultiPoint([each.centre for each in housing.cavities]).buffer(sizes.post_mm / 2)
+    bars = [_bar(*window.ends, max(window.wire_mm, parts.PROBE_MM)) for window in housing.windows]
+    taken = shapely.union_all([posts, housing.pocket.boundary.buffer(0.4 * sheet.scale), *bars])
     settings: list[tuple[str, ...]] = [("Part", "Set to", "mm")]
     for window in housing.windows:
         if window.wire_height_mm:
@@ -104,15 +106,12 @@ def assembly(job: Job) -> Sheet:
         if length := window.probe_length_mm:
             rod = _bar(window.at(-length / 2), window.at(length / 2), parts.PROBE_MM)
             sheet.shape(rod, "HOLES")
-            sheet.shape(
-                _bar(window.at(-parts.PLATE_MM / 2), window.at(parts.PLATE_MM / 2), window.width_mm) - rod,
-                "HOLES",
-                True,
-            )
+            plate = _bar(window.at(-parts.PLATE_MM / 2), window.at(parts.PLATE_MM / 2), window.width_mm)
+            sheet.shape(plate - rod, "HOLES", hatched=True)
+            taken |= plate
             gap = (sizes.pitch_mm - sizes.post_mm - length) / 2
             settings.append((f"W{window.title}", "Probe: press its plate in, and leave to each post", *_mm(gap)))
-        offset = 1.6 + 4 * sheet.scale * abs(window.at(0, 1)[0] - window.at(0)[0]) + 1.5 * sheet.scale
-        sheet.text(f"W{window.title}", window.at(-0.13 * sizes.pitch_mm, offset), size=0.85)
+        taken = sheet.label(f"W{window.title}", window.at(0), 1.5, taken)
     for k, feed in enumerate(housing.feeds, 1):
         reach = housing.reach_mm(feed)
         sheet.shape(_bar(feed.at(reach - housing.pin_mm(feed)), feed.at(reach), parts.PIN_MM), "HOLES")

@@ -1,6 +1,5 @@
 """Every file needed to have a housing made. The same job gives the same bytes."""
 
-
 from layoutgen.export.dxf import MILLIMETRES, dxf_bytes, undated
 from layoutgen.export.file import File
 from layoutgen.export.machining import parts_list

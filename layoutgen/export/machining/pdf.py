@@ -1,6 +1,7 @@
 """Drawings as the pages of a PDF."""
 
 import io
+import random
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,9 @@ def printed(pages: list[tuple[Any, tuple[float, float, float, float], float]]) -
         color_policy=config.ColorPolicy.BLACK,
         lineweight_scaling=72 / MM_PER_INCH,
     )
-    content = io.BytesIO()
+    content, state = io.BytesIO(), random.getstate()
+    # ezdxf shifts each hatching by a random hair, from the shared generator.
+    random.seed(0)
     with PdfPages(content, metadata={"CreationDate": None}) as pdf:
         for drawing, (left, bottom, right, top), scale in pages:
             figure = Figure(figsize=((right - left) / scale / MM_PER_INCH, (top - bottom) / scale / MM_PER_INCH))
@@ -44,4 +47,5 @@ def printed(pages: list[tuple[Any, tuple[float, float, float, float], float]]) -
             frontend.Frontend(properties.RenderContext(drawing), backend, black).draw_layout(drawing.modelspace())
             axes.set(xlim=(left, right), ylim=(bottom, top), aspect="auto")
             pdf.savefig(figure)
+    random.setstate(state)
     return content.getvalue()

@@ -86,7 +86,7 @@ class Sheet:
         half = np.array([CHARACTER * len(words), 1]) * LABEL * TEXT_MM * self.scale / 2 + 0.35 * self.scale
         ways = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
         centres = [
-            place + np.multiply(way, half + (radius + away) / np.hypot(*way)) for away in (0, 2.2) for way in ways
+            place + np.multiply(way, half + (radius + away) / np.hypot(*way)) for away in (0, 2.2, 4.4) for way in ways
         ]
         box = min(
             (shapely.box(*(each - half), *(each + half)) for each in centres),
@@ -105,7 +105,11 @@ class Sheet:
             "dimstyle": "MM",
             "dxfattribs": {"layer": "DIMENSIONS"},
         }
-        self.space.add_linear_dim(*points, **options).render()
+        made = self.space.add_linear_dim(*points, **options)
+        if upright and abs(end[1] - start[1]) < 4 * TEXT_MM * self.scale:
+            beyond = max(start[1], end[1]) + 3.5 * TEXT_MM * self.scale
+            made.set_location(self.at((line_at, beyond)))
+        made.render()
 
     def table(self, caption: str, rows: Sequence[Sequence[str]]) -> None:
         """Next in the column of tables. The widest column wraps if it must."""

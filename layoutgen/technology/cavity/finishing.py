@@ -41,7 +41,8 @@ def screw_effect(cell: CavityCell, screw: Screw) -> tuple[Floats, Floats]:
     (a, b), tables = cell.controls[f"screw_{screw.name}"], cell.plan.tables
     curve = tables.tuning_by_screw if a == b else tables.k_by_screw[cell.plan.joints[a, b]]
     now = float(np.clip(screw.depth_mm / screw.travel_mm, 0.15, 0.85))
-    shares = np.union1d(np.linspace(0.1, 0.9, EFFECT_POINTS).round(2), [round(now, 2)])
+    near = now + np.array([-0.02, 0, 0.02])
+    shares = np.union1d([each for each in np.linspace(0.1, 0.9, EFFECT_POINTS) if abs(each - now) > 0.04], near)
     slope = (curve(now + 0.02) - curve(now - 0.02)) / 0.04
     return (shares - now) * screw.travel_mm, (curve(shares) - curve(now)) / slope * screw.travel_mm
 

@@ -45,10 +45,16 @@ def _check_cutter(spec: CavitySpec, sizes: Sizes) -> None:
     )
     if cutter > room:
         most = math.floor(room)
-        reach = f" and rules.depth_per_cutter of {math.ceil(sizes.depth_mm / most)} or more"
+        fixes = {
+            f"a rules.cutter of {most} mm or less": rules.cutter_mm > most,
+            f"a rules.depth_per_cutter of {math.ceil(sizes.depth_mm / most)} or more": (
+                sizes.depth_mm > most * rules.depth_per_cutter
+            ),
+        }
         raise InputError(
             f"{where} needs a {cutter:g} mm cutter for cavities {sizes.depth_mm:g} mm deep, but there are only "
-            f"{room:g} mm round each post and in the slots; it takes a rules.cutter of {most} mm or less{reach}"
+            f"{room:g} mm round each post and in the slots; it takes "
+            + " and ".join(fix for fix, needed in fixes.items() if needed)
         )
 
 

@@ -1,7 +1,7 @@
 """From a housing's circuit design to the verdict on the part.
 
-A new mesh adds noise, so the plan is settled first, and then the heights on one mesh that follows them. The verdict's
-mesh is given the screws alone, as the bench will be.
+A new mesh adds noise, so the plan is settled first, and then the heights on one mesh that follows them. Other
+meshes than the normal one are then given the screws alone, as the bench will be.
 """
 
 from dataclasses import dataclass, replace
@@ -21,9 +21,10 @@ from layoutgen.technology.design import Design, matched
 from layoutgen.tuning.band_pass.space_mapping import ASTRAY_DB, RADIUS, MatrixTuner
 from layoutgen.tuning.cavity.model import HousingModel
 from layoutgen.tuning.trials import Trials
-from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, joined, on_circuit
+from layoutgen.tuning.verdict import Evidence, Realised, Verdict, joined, on_circuit
 
-PLANS, HEIGHTS, SETTINGS = 3, 5, 3  # the most solves for each
+PLANS, HEIGHTS, SETTINGS = 4, 6, 4  # the most solves for each
+TOO_LARGE = "The verdict is from the normal mesh, since the fine one of this part would need too much memory."
 CABLE_ERROR_MM = 0.5
 SCREW_CAUTION = 3.0  # keeps the screws near mid travel while there is anything else to change
 SETTLED = 0.3  # large steps: a plan that is nearer than this to its best is left as it is
@@ -43,6 +44,10 @@ class HousingTuner(MatrixTuner[HousingModel]):
         moved = model.moved(dimensions, solution.response)
         trials.log(mesh, solution.unknowns, moved.network)
         return moved.by_heights(trials.slope_hertz, solution.slopes) if slopes else moved
+
+    def refined(self, model: HousingModel, mesh: MeshName) -> HousingModel:
+        """Tuned on another mesh, with the slopes that it has."""
+        return self.tune(self.solve(model, model.about, mesh, slopes=False), mesh, SETTINGS, slopes=False)
 
     def propose(self, model: HousingModel, caution: float) -> Floats:
         """What is cut is set with the screws at mid travel, and they then make up for its rounding."""
@@ -71,29 +76,21 @@ def draft(design: Design[CavityCell], objective: Judged) -> tuple[Verdict[Cavity
 def tune(
     design: Design[CavityCell], objective: Judged, mesh: MeshName, progress: Progress
 ) -> tuple[Verdict[CavityCell], Housing]:
-    cell, coarser = design.cell, COARSER[mesh]
+    cell = design.cell
     trials = Trials(objective.scorecard, objective.sweep(), objective.slope_hertz(), progress)
     tuner = HousingTuner(trials, objective, cell.matrix(design.dimensions).values)
     progress(f"Tuning {cell.summary}")
-    model = HousingModel.of_housing(cell, design.dimensions, trials.hertz)
-    model, in_plan = tuner.solve(model, model.about, coarser, slopes=True), cell.among("window", "probe")
-    for _ in range(PLANS):
-        proposed = tuner.propose(model, tuner.caution)
-        if np.max(np.abs(proposed - model.about) / cell.region.scale * np.where(in_plan, 1, 0.2)) < SETTLED:
-            break
-        model = tuner.solve(model, proposed, coarser, slopes=True)
-    tuner.free, tuner.meshed = ~in_plan, cell.housing(model.about)
-    rough = tuner.tune(model, coarser, HEIGHTS, slopes=True)
+    model = _roughed_out(tuner, HousingModel.of_housing(cell, design.dimensions, trials.hertz))
+    final = tuner.refined(model, "normal")
     tuner.free = cell.among("screw")
-    try:
-        final = tuner.tune(tuner.solve(rough, rough.about, mesh, slopes=False), mesh, SETTINGS, slopes=False)
-    except MeshTooLargeError:
-        if coarser not in COARSER:
-            raise
-        note = f"The {mesh} mesh of this part would not fit in memory, so the verdict is from the {coarser} one."
-        design, final, mesh = replace(design, notes=(*design.notes, note)), rough, coarser
-        rough = tuner.solve(final, final.about, COARSER[mesh], slopes=False)
-        rough = tuner.tune(rough, COARSER[mesh], SETTINGS, slopes=False)
+    if mesh == "fine":
+        try:
+            rough, final = final, tuner.refined(final, mesh)
+        except MeshTooLargeError:
+            mesh = "normal"
+            design = replace(design, notes=(*design.notes, TOO_LARGE))
+    if mesh == "normal":
+        rough = tuner.refined(final, "draft")
     beyond = []
     for hertz in objective.far_sweeps():
         solution = solve_housing(cell.housing(final.about), hertz, mesh, meshed=tuner.meshed)
@@ -102,6 +99,19 @@ def tune(
     limits = {name: joined([response, *beyond]) for name, response in _at_limits(final).items()}
     evidence = Evidence(mesh, joined([rough.network, *beyond]), None, limits, tuple(trials.steps))
     return _concluded(design, final, joined([final.network, *beyond]), evidence)
+
+
+def _roughed_out(tuner: HousingTuner, model: HousingModel) -> HousingModel:
+    """On the draft mesh, which is five times as quick. It leaves the tuner with the plan and its mesh fixed."""
+    cell, in_plan = model.cell, model.cell.among("window", "probe")
+    model = tuner.solve(model, model.about, "draft", slopes=True)
+    for _ in range(PLANS):
+        proposed = tuner.propose(model, tuner.caution)
+        if np.max(np.abs(proposed - model.about) / cell.region.scale * np.where(in_plan, 1, 0.2)) < SETTLED:
+            break
+        model = tuner.solve(model, proposed, "draft", slopes=True)
+    tuner.free, tuner.meshed = ~in_plan, cell.housing(model.about)
+    return tuner.tune(model, "draft", HEIGHTS, slopes=True)
 
 
 def _at_limits(model: HousingModel) -> dict[str, Response]:

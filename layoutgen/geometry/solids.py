@@ -14,6 +14,7 @@ from layoutgen.geometry.housing import Feed, Housing, Point, Window
 
 Solid = Any
 UPRIGHT, FIXED, INNER = "upright", "fixed", "inner"
+SHAFT = f"{UPRIGHT}_post"
 AIR, PTFE = "air", "ptfe"
 
 
@@ -44,6 +45,7 @@ def pocket(housing: Housing) -> Solid:
 def posts(housing: Housing) -> list[Solid]:
     made = [upright(each.centre, housing.sizes.post_mm, 0, each.post_height_mm) for each in housing.cavities]
     for solid, cavity in zip(made, housing.cavities, strict=True):
+        solid.faces[UPRIGHT].name = SHAFT
         solid.faces.Max(occ.Z).name = f"post_{cavity.name}"
     return made
 

@@ -23,6 +23,7 @@ LIMIT_MB = 1
 LARGEST = 100
 ROUNDING = 1.5e-3  # two printed copies of one coupling may differ by this much
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?")
+_PAIR = re.compile(r"\w+ ?- ?\w+")
 _EMPTY = ("", "-", "·")
 
 
@@ -47,14 +48,12 @@ def from_names(couplings: Iterable[tuple[object, object]], ports: Sequence[str])
 
 
 def from_csv(path: Path, ports: Sequence[str]) -> Floats:
-    """A square of numbers, with or without the nodes' names on its top and side, or two columns of name and value."""
+    """A square of numbers, with or without the nodes' names on its top and side, or columns of name and value."""
     text = read_text(path, LIMIT_MB, comment_mark="#")
     try:
         rows = _rows(text)
-        if len(rows[0][1]) == 2:
-            has_title = not _NUMBER.fullmatch(rows[0][1][1])
-            return from_names(((name, value) for _, (name, value) in rows[has_title:]), ports)
-        return _from_square(rows, ports)
+        listed = _listed([cells for _, cells in rows])
+        return from_names(listed, ports) if listed else _from_square(rows, ports)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
@@ -78,7 +77,7 @@ def _node(word: str, ports: Sequence[str]) -> int | None:
     word = word if word in known else {"source": "s", "load": "l"}.get(word, word)
     if word in known:
         return known.index(word)
-    number = re.fullmatch(r"r?([0-9]{1,2})(?:[.,]0+)?", word)
+    number = re.fullmatch(r"r?([0-9]{1,2})(?:[.,]0+)?(?:e\+?0+)?", word)
     return len(ports) + int(number[1]) - 1 if number and 1 <= int(number[1]) <= MOST_ORDER else None
 
 
@@ -94,10 +93,10 @@ def _number(value: object, place: str) -> float:
 def _rows(text: str) -> list[tuple[int, list[str]]]:
     """The rows that hold anything, with their line numbers, cut down to the columns that do."""
     lines = unicodedata.normalize("NFKC", text).split("\n")
-    kept = [(k, line) for k, line in enumerate(lines, 1) if not re.match(r'\s*"?(#|sep=)', line, re.IGNORECASE)]
-    body = "".join(line for _, line in kept)
+    kept = [(k, line) for k, line in enumerate(lines, 1) if not re.match(r'\s*"?(#|sep=|```)', line, re.IGNORECASE)]
+    filled = [line for _, line in kept if line.strip()]
     # Where the decimal mark is a comma, spreadsheets separate by something else, or quote each number.
-    mark = next((mark for mark in ";\t," if mark in body), " ")
+    mark = next((mark for mark in ";\t," if 2 * sum(mark in line for line in filled) >= len(filled)), " ")
     try:
         rows = [(k, [tidy(cell) or cell.strip() for cell in _cells(line, mark)]) for k, line in kept]
     except csv.Error:
@@ -116,6 +115,21 @@ def _cells(line: str, mark: str) -> list[str]:
     return line.split() if mark == " " else next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
 
 
+def _listed(rows: list[list[str]]) -> list[tuple[str, str]]:
+    """Each name and its value, below any titles and beside any remarks; or nothing, if no column is of such names."""
+    columns = list(zip(*rows, strict=True))
+    named = [[bool(_PAIR.fullmatch(cell)) and not _NUMBER.fullmatch(cell) for cell in column] for column in columns]
+    names = max(range(len(columns)), key=lambda k: sum(named[k]))
+    if 2 * sum(named[names]) < len(rows) - 2 or sum(named[names]) < 2:
+        # Two columns are no square, so it is their names that are at fault.
+        return [(name, value) for name, value in rows if _NUMBER.fullmatch(value)] if len(columns) == 2 else []
+    valued = [k for k, column in enumerate(columns) if k != names and any(map(_NUMBER.fullmatch, column))]
+    if len(valued) != 1:
+        raise ValueError(f"{len(valued)} columns of numbers stand beside the couplings' names; give one, the values")
+    first = min(named[names].index(True), [bool(_NUMBER.fullmatch(cell)) for cell in columns[valued[0]]].index(True))
+    return [(cells[names], cells[valued[0]]) for cells in rows[first:]]
+
+
 def _from_square(rows: list[tuple[int, list[str]]], ports: Sequence[str]) -> Floats:
     def names(cells: list[str]) -> list[int] | None:
         nodes = [_node(cell, ports) for cell in cells]
@@ -125,6 +139,11 @@ def _from_square(rows: list[tuple[int, list[str]]], ports: Sequence[str]) -> Flo
     while len(rows) > 1 and sum(map(bool, rows[0][1])) == 1 and not _NUMBER.fullmatch(max(rows[0][1])):
         rows = rows[1:]
     top = names(rows[0][1]) or names(rows[0][1][1:]) or names(rows[0][1][:-1])
+    if not top and {0, 1} <= {_node(cell, ports) for cell in rows[0][1]}:
+        odd = next(cell for cell in rows[0][1][1:] if _node(cell, ports) is None)
+        raise ValueError(
+            f"line {rows[0][0]}: {quoted(odd)} names no node; use {', '.join(ports)} and 1, 2, 3 and so on"
+        )
     rows = rows[bool(top) :]
     side = names([cells[0] for _, cells in rows])
     width, p = len(rows[0][1]) - bool(side) if rows else 0, len(ports)

@@ -72,6 +72,8 @@ def test_a_topology_has_just_its_couplings_and_still_meets_the_goal(keys, coupli
         "My filter\t\t\t\t\n\tSource\tR1\tR2\tLoad\nSource\t0\t1.1\t0\t0\n"
         "R1\t1.1\t0\t0.9\t0\nR2\t0\t0.9\t-5E-02\t1.2\nLoad\t0\t0\t1.2\t0\n".encode("utf-16"),
         b'sep=,\ncoupling,value\nS-1,"1,1"\n1-2,"0,9"\n2-L,"1,2"\n2-2,"-0,05"\n',
+        b"My filter\nvalue,coupling,remark\n,,\n1.1,S-1,feed\n0.9,1-2,a\tb\n1.2,2-L,\n-5E-02,2-2,\n",
+        b"```csv\nnode,S,1E+00,2,L\nS,0,1.1,0,0\n1,1.1,0,0.9,0\n2,0,0.9,-0.05,1.2\nL,0,0,1.2,0\n```\n",
         b",S,L,1,2\nS,0,0,1.1,0\nL,0,0,0,1.2\n1,1.1,0,0,0.9\n2,0,1.2,0.9,-0.05\n",
     ],
 )

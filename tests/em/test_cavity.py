@@ -10,7 +10,7 @@ from layoutgen.em.cavity.meshing import Grid
 from layoutgen.em.cavity.modes import resonance, resonances
 from layoutgen.em.cavity.solver import solve_housing
 from layoutgen.geometry.housing import Feed
-from layoutgen.geometry.solids import FIXED
+from layoutgen.geometry.solids import FIXED, SHAFT
 from layoutgen.technology.cavity.fixtures import CavityBench
 from layoutgen.technology.cavity.shapes import sizes_at
 
@@ -18,7 +18,6 @@ C, MU0, COPPER = 299_792_458.0, 4e-7 * np.pi, 5.8e7
 
 
 def solved(solid, largest_mm, near_hz):
-    solid.faces.name = FIXED
     return resonance(Grid(solid, largest_mm), near_hz, 3, COPPER)
 
 
@@ -27,7 +26,9 @@ def test_an_empty_box():
     hertz = C / 2 * np.hypot(1 / a, 1 / d)
     ohm, k = np.sqrt(np.pi * hertz * MU0 / COPPER), 2 * np.pi * hertz / C
     q = (k * a * d) ** 3 * b * MU0 * C / (2 * np.pi**2 * ohm) / (2 * b * (a**3 + d**3) + a * d * (a**2 + d**2))
-    found = solved(occ.Box((0, 0, 0), (1e3 * a, 1e3 * d, 1e3 * b)), 14, 0.95 * hertz)
+    box = occ.Box((0, 0, 0), (1e3 * a, 1e3 * d, 1e3 * b))
+    box.faces.name = FIXED
+    found = solved(box, 14, 0.95 * hertz)
     assert found == (pytest.approx(hertz, rel=1e-4), pytest.approx(q, rel=0.01))
 
 
@@ -36,8 +37,9 @@ def test_a_shorted_coaxial_line():
     hertz = C / 2 / length
     skin, log = 1 / np.sqrt(np.pi * hertz * MU0 * COPPER), np.log(outer / inner)
     q = 2 / skin * log / (1 / inner + 1 / outer + 4 * log / length)
-    line = occ.Cylinder((0, 0, 0), occ.Z, 1e3 * outer, 60) - occ.Cylinder((0, 0, 0), occ.Z, 1e3 * inner, 60)
-    line.faces.name = FIXED
+    tube, post = (occ.Cylinder((0, 0, 0), occ.Z, 1e3 * radius, 60) for radius in (outer, inner))
+    tube.faces.name, post.faces.name = FIXED, SHAFT
+    line = tube - post
     # The solver's source is upright, so the line lies on its side.
     found = solved(line.Rotate(occ.Axis((0, 0, 0), occ.Y), 90).Move((0, 0, 20)), 6.5, 0.95 * hertz)
     assert found == (pytest.approx(hertz, rel=1e-4), pytest.approx(q, rel=0.03))

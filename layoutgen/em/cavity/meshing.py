@@ -1,6 +1,7 @@
 """A curved mesh of a solid whose faces are named as in `geometry.solids`, and how it follows a change of height."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import ngsolve as ng
@@ -10,12 +11,14 @@ from netgen.meshing import NgException
 
 from layoutgen.arrays import Floats
 from layoutgen.errors import LayoutgenError
-from layoutgen.geometry.solids import FIXED, INNER, UPRIGHT, Solid
+from layoutgen.geometry.solids import FIXED, INNER, SHAFT, UPRIGHT, Solid
 
 GEOMETRY_ORDER = 3
 # Shares of the largest element: along the edge of a post's top or a screw's tip, where the field is singular.
 RIMS = {"post": 0.1, "screw": 0.1}
-GRADING, CURVATURE = 0.85, 2.0  # any less curvature leaves nearly flat elements on the posts, and a wrong Q
+SHAFT_SHARE = 0.27  # larger elements on a post are nearly flat, and give a wrong Q
+# A curvature is elements to a radius. Thin pins take most of the mesh, so the second is for when the first fails.
+GRADING, CURVATURES = 0.85, (1.3, 2.0)
 
 
 class Grid:
@@ -26,11 +29,9 @@ class Grid:
         for face in solid.faces:
             if share := RIMS.get(face.name.partition("_")[0]):
                 face.edges.maxh = share * largest_mm
-        try:
-            made = occ.OCCGeometry(solid).GenerateMesh(maxh=largest_mm, grading=GRADING, curvaturesafety=CURVATURE)
-        except NgException as error:
-            raise LayoutgenError(f"this housing could not be meshed ({error}); change its band a little") from None
-        self.mesh: Any = ng.Mesh(made)
+            elif face.name == SHAFT:
+                face.maxh = SHAFT_SHARE * largest_mm
+        self.mesh: Any = ng.Mesh(_tetrahedra(solid, largest_mm))
         self.mesh.Curve(GEOMETRY_ORDER)
         self.scalars = ng.H1(self.mesh, order=1)
         self.motions = self._motions(heights)
@@ -63,3 +64,10 @@ class Grid:
             motion.vec.data -= inverse * (springs * motion.vec)
             motions[name] = motion.vec.FV().NumPy().copy()
         return motions
+
+
+def _tetrahedra(solid: Solid, largest_mm: float) -> Any:
+    for curvature in CURVATURES:
+        with suppress(NgException):
+            return occ.OCCGeometry(solid).GenerateMesh(maxh=largest_mm, grading=GRADING, curvaturesafety=curvature)
+    raise LayoutgenError("this housing could not be meshed; change its band a little")

@@ -50,7 +50,10 @@ def build(
     draft: Annotated[
         bool, typer.Option("--draft", help="Tables and circuit model only: quick, and not to order.")
     ] = False,
-    mesh: Annotated[Literal["normal", "fine"], typer.Option(help="The mesh that gives the verdict.")] = "fine",
+    mesh: Annotated[
+        Literal["normal", "fine"] | None,
+        typer.Option(help="The mesh that gives the verdict.", show_default="fine for a board, normal for cavities"),
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Design a network, tune it in full wave, and write its files."""

@@ -37,18 +37,19 @@ def build(
     *,
     antennas: "str | PathLike[str] | Network | None" = None,
     draft: bool = False,
-    mesh: Literal["normal", "fine"] = "fine",
+    mesh: Literal["normal", "fine"] | None = None,
     progress: Progress = silent,
 ) -> Build:
     """Design the network that `spec`, a TOML file or the same keys as a mapping, asks for, and write its files.
 
     `antennas`, a Touchstone file or an `skrf.Network`, takes the place of the spec's. `draft` skips the full-wave
-    solver. `mesh` is the one that gives the verdict. Bad input raises `InputError`, and then nothing is written.
+    solver. `mesh` gives the verdict: by default the fine one for a board, and the normal one for a milled part.
+    Bad input raises `InputError`, and then nothing is written.
     """
-    if mesh not in COARSER:
+    if mesh is not None and mesh not in COARSER:
         raise InputError(f'mesh: a verdict comes from the "normal" or the "fine" mesh, not from {mesh!r}')
     asked, source = _read_spec(spec, antennas)
-    folder = Path(out)
+    folder, mesh = Path(out), mesh or ("normal" if isinstance(asked, CavitySpec) else "fine")
     check_writable(folder)
     # The matrices are small, so BLAS threads only cost time, and they would make results depend on the machine.
     request: Request[Any] = Request(asked, source, None if draft else mesh, progress)

@@ -7,6 +7,7 @@ from layoutgen.geometry.housing import Housing
 from layoutgen.inputs.spec import Spec
 from layoutgen.report.figures import figure_table, missed
 from layoutgen.report.outcome import Outcome
+from layoutgen.report.zeros import strayed_zeros
 
 DRAFT = "Draft: these figures come from a circuit model, and no full-wave run has checked them. Do not order this {}."
 
@@ -118,6 +119,8 @@ def _doubts(outcome: Outcome) -> Iterator[str]:
         yield DRAFT.format(outcome.noun)
     if evidence is None or card.missed(outcome.achieved):
         return
+    if outcome.part and (asked := outcome.spec.band_pass) and (realised := outcome.part.verdict.realised):
+        yield from strayed_zeros(asked, realised.matrix, card.goals)
     if short := missed(card, card.figures(evidence.coarser)):
         yield f"The margin is within the mesh's error: the next coarser mesh gives {short}."
     if isinstance(outcome.spec, Spec) and (short := missed(card, card.figures(evidence.as_made))):

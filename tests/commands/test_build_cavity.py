@@ -141,7 +141,7 @@ def test_a_case_is_met_in_full_wave_and_again_after_three_screws_are_turned(case
     assert rounds_to_retune(tmp_path) in (1, 2, 3)
 
 
-def rounds_to_retune(folder, mesh="fine"):
+def rounds_to_retune(folder):
     """Turn two cavities' screws and a coupling's, then do as `extract` says."""
     report, (housing, _) = json.loads((folder / "report.json").read_text()), read_housing(folder)
     hertz, ports = read(folder / report["files"]["network"]).f, len(housing.feeds)
@@ -151,7 +151,7 @@ def rounds_to_retune(folder, mesh="fine"):
     for rounds in range(4):
         screws = tuple(replace(each, depth_mm=each.depth_mm + turns.get(each.name, 0) / 2) for each in part.screws)
         part = replace(part, screws=screws)
-        solved = solve_housing(part, hertz, mesh, meshed=housing).response
+        solved = solve_housing(part, hertz, report["full_wave"]["mesh"], meshed=housing).response
         file.write_text(touchstone_text(Response(hertz, solved.s * cables), []))
         figures = zip(report["goals"], recomputed(folder, file), strict=True)
         margins = [(db - goal["wanted_db"]) * (-1 if goal["name"] == "insertion_loss" else 1) for goal, db in figures]

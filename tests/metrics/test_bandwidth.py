@@ -5,7 +5,6 @@ from layoutgen.circuit.algebra import s_from_y
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth
-from layoutgen.metrics.goals import Score
 
 HERTZ = np.linspace(0.9e9, 1.1e9, 2001)
 
@@ -28,4 +27,4 @@ def test_the_single_tuned_band_is_the_widest_that_any_conductance_gives():
 
 
 def test_nan_meets_no_goal():
-    assert not Score(Goal("isolation", Band(1, 2), 20), float("nan")).met
+    assert not Goal("isolation", Band(1, 2), 20).met_by(float("nan"))

@@ -1,5 +1,6 @@
 """Fixtures for every test: seeded property tests, a private cache, and the optional third-party files."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ROOT = Path(__file__).parent.parent
+
+# Each of pytest's workers keeps to one core, so that the solver's threads do not fight over them.
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, [cores[int(worker.removeprefix("gw")) % len(cores)]])
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -7,7 +7,8 @@ from typing import Literal
 from layoutgen.errors import LayoutgenError
 
 MeshName = Literal["draft", "normal", "fine"]
-WORKERS = min(os.cpu_count() or 1, 8)
+# The cores that this process may use: threads beyond them would only wait on each other.
+WORKERS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 
 
 class MeshTooLargeError(LayoutgenError):

@@ -102,11 +102,14 @@ class FilterObjective:
     def worth(self, network: Complexes, probes: Probes) -> Worth:
         sizes, goals, groups = np.abs(network), self.scorecard.goals, probes.groups
         margins = [self._margins(sizes[:, chosen], probes.hertz[chosen], goals) for chosen in groups]
-        centred = groups[0] | groups[1]
         chief = "response" if any(goal.name == "response" for goal in goals) else "return_loss"
         # A corner that is missed by far counts only as a logarithm. None counts if a response is to be followed,
         # since what helps there is a wider band.
         margins[2:] = [np.arcsinh(each / 4) * 4 * (chief != "response") for each in margins[2:]]
+        centred = groups[0] | groups[1]
+        if chief == "response":
+            # Thick copper can shift a narrow band out of reach, which is no reason to distort its matrix.
+            margins[1], centred = np.arcsinh(margins[1]), groups[0]
         margins.append(
             self._margins(sizes[:, centred], probes.hertz[centred], tuple(each for each in goals if each.name == chief))
         )

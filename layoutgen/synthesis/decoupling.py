@@ -19,6 +19,7 @@ DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more tha
 WEIGHTS = (6.0, 2.0, 0.6, 3.0)
 CAPS_DB = (0.7, 0.4, 2.0, 0.0)
 EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
+FLOOR_STIFFNESS = 2e4  # holds the floor even where another goal is missed by more
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 
 
@@ -86,7 +87,10 @@ class DecouplingObjective:
         twin = groups[0] & np.isin(probes.hertz, probes.hertz[groups[1]])
         change = (system.accepted[:, groups[1]] - system.accepted[:, twin]).mean(axis=(-2, -1))
         as_made = np.column_stack([as_made, sheet[:, -1] + change * DB_PER_EFFICIENCY])
-        return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, EFFICIENCY_WORTH_DB * efficiency)
+        bonus = EFFICIENCY_WORTH_DB * efficiency
+        if all(goal.name != "efficiency" for goal in self.scorecard.goals):
+            bonus -= FLOOR_STIFFNESS * np.maximum(self.efficiency - efficiency, 0) ** 2
+        return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, bonus)
 
 
 def objective_for(goals: Sequence[Goal], antennas: Response) -> DecouplingObjective:

@@ -108,6 +108,7 @@ def test_a_missed_goal_is_explained(goals, advice, tmp_path):
     assert advice in result.summary
 
 
+@pytest.mark.slow
 def test_a_full_wave_build_describes_its_gerbers_and_sees_the_second_pass_band(tmp_path):
     goals = {"return_loss": "12 dB", "rejection": [{"band": "9-11.5 GHz", "level": "30 dB"}]}
     result = layoutgen.build(FILTER | {"order": 2, "bands": ["5-5.3 GHz"], "goals": goals}, tmp_path, mesh="normal")

@@ -12,6 +12,7 @@ from layoutgen.technology.design import Design, LineCell, circuit_judge
 from layoutgen.tuning.verdict import Shortfall
 
 NARROWEST_SHARE = 0.03
+SURE_SHARE = 0.8  # of the widest band found, since a fresh search may settle on another design than this one
 MOST_OWED_DB = 2.0
 SURE_DB = 0.5  # the circuit model's margin at which full-wave tuning can be expected to meet the goals
 
@@ -58,18 +59,20 @@ def explain(design: Design[LineCell], objective: DecouplingObjective, reached: R
 def _widest_band(design: Design[LineCell], objective: DecouplingObjective) -> Band | None:
     """Bisect the width on a logarithmic scale, re-optimising the dimensions at each."""
     band, dimensions, found = objective.band, design.dimensions, None
-    middle, half = (band.low_hz + band.high_hz) / 2, (band.high_hz - band.low_hz) / 2
     narrow, wide = NARROWEST_SHARE / 2, 1.0
     for _ in range(5):
         share = float(np.sqrt(narrow * wide))
-        digits = 1 - int(np.floor(np.log10(share * half)))
-        trial = Band(round(middle - share * half, digits), round(middle + share * half, digits))
-        if trial.low_hz < band.low_hz or trial.high_hz > band.high_hz:
-            break
-        judge = circuit_judge(design.cell, replace(objective, band=trial))
+        judge = circuit_judge(design.cell, replace(objective, band=_middle(band, share)))
         dimensions = judge.improve(dimensions, radius=3, steps=25)
         if judge.margin_db(dimensions) >= SURE_DB:
-            narrow, found = share, trial
+            narrow, found = share, _middle(band, SURE_SHARE * share)
         else:
             wide = share
     return found
+
+
+def _middle(band: Band, share: float) -> Band:
+    """This share of the band, with edges in round numbers."""
+    middle, half = (band.low_hz + band.high_hz) / 2, share * (band.high_hz - band.low_hz) / 2
+    digits = 1 - int(np.floor(np.log10(half)))
+    return Band(max(round(middle - half, digits), band.low_hz), min(round(middle + half, digits), band.high_hz))

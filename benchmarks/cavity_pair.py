@@ -1,8 +1,9 @@
 """Two coupled cavities with their screws, by layoutgen's finite elements and by openEMS's finite differences.
 
-python benchmarks/cavity_pair.py [CELL_MM]
+python benchmarks/cavity_pair.py [CELL_MM CELL_MM...]
 
-It needs the openEMS program, and exits 1 unless they agree within 1 % in frequency and 5 % in coupling.
+It needs the openEMS program. Round metal on a square grid errs in proportion to the cell, so openEMS's figures are
+extrapolated along a line to no cell at all. It exits 1 unless those agree within 1 % in frequency and 5 % in coupling.
 """
 
 import subprocess
@@ -20,6 +21,7 @@ from layoutgen.technology.cavity.fixtures import CavityBench
 from layoutgen.technology.cavity.shapes import sizes_at
 
 HERTZ, GAP_MM, WINDOW_MM = 2.3e9, 4.5, 18.0
+CELLS_MM = (0.5, 0.35, 0.25)
 SECONDS, QUIET_FROM = 6e-9, 3e-9
 
 
@@ -98,16 +100,22 @@ def by_openems(housing, cell):
     return [ringing_hertz(seconds[quiet], (one + sign * other)[quiet]) for sign in (1, -1)]
 
 
+def centre_and_k(even, odd):
+    return np.sqrt(even * odd), (odd - even) / np.sqrt(even * odd)
+
+
 def main():
-    cell = float(sys.argv[1]) if len(sys.argv) > 1 else 0.25
+    cells = [float(mm) for mm in sys.argv[1:]] or CELLS_MM
     housing = CavityBench(HERTZ, sizes_at(HERTZ, 2.0, 7.0)).pair(GAP_MM, "window", WINDOW_MM)
-    modes = {"layoutgen": [hertz for hertz, _ in resonances(housing, HERTZ, 4)], "openEMS": by_openems(housing, cell)}
-    found = np.array([(np.sqrt(even * odd), (odd - even) / np.sqrt(even * odd)) for even, odd in modes.values()])
-    for name, (hertz, k) in zip(modes, found, strict=True):
-        print(f"{name}: {hertz / 1e6:.1f} MHz, k = {k:.5f}")
-    errors = found[1] / found[0] - 1
-    print("They differ by {:+.2%} in frequency and {:+.1%} in coupling.".format(*errors))
-    return 0 if (np.abs(errors) < [0.01, 0.05]).all() else 1
+    normal, ours = (centre_and_k(*np.array(resonances(housing, HERTZ, order))[:, 0]) for order in (3, 4))
+    rows = {"layoutgen, fine mesh": ours, "layoutgen, normal mesh": normal}
+    theirs = [centre_and_k(*by_openems(housing, cell)) for cell in cells]
+    rows |= {f"openEMS, {cell:g} mm cells": each for cell, each in zip(cells, theirs, strict=True)}
+    rows["openEMS, extrapolated"] = limit = np.polyfit(cells, theirs, 1)[1]
+    for name, found in rows.items():
+        errors = "{:+.2%}, {:+.1%}".format(*np.divide(found, ours) - 1)
+        print(f"{name}: {found[0] / 1e6:.1f} MHz, k = {found[1]:.5f} ({errors})")
+    return 0 if (np.abs(limit / ours - 1) < [0.01, 0.05]).all() else 1
 
 
 if __name__ == "__main__":

@@ -27,12 +27,13 @@ def picture(result):
     part.set_axis_off()
 
     files, goals = report["files"], report["goals"]
-    band = np.divide(goals[0]["band_hz"], 1e9)
+    edges = [goal["band_hz"] for goal in goals if goal["name"] == "return_loss"]
+    band = np.array([np.min(edges), np.max(edges)]) / 1e9
     plot.axvspan(*band, color="#e8f0fa")
     if "antennas" in files:
         curves(plot, result.folder / files["antennas"], ", bare", "#8a94a1")
         curves(plot, result.folder / files["system"], ", with the network", "#0b62c4")
-        floor = -10 * round(goals[0]["wanted_db"] / 10 + 2)
+        floor = -10 * round(goals[0]["wanted_db"] / 5)
         plot.set(xlim=band * [0.92, 1.08], ylim=(floor, 0), title="Full-wave solve, antennas attached")
     else:
         curves(plot, result.folder / files["network"], "", "#0b62c4")

@@ -100,7 +100,7 @@ def _screws(housing: Housing, rules: MachiningRules) -> Iterator[Measure]:
         yield "screw-clearance", f"the gap beside {name}", screw.centre, beside, least
         yield (
             "screw-travel",
-            f"the travel that {name} has left for the tolerances",
+            f"the travel that {name} has left to absorb the process's spread",
             screw.centre,
             spare,
             screw.reserve_mm,

@@ -90,6 +90,13 @@ def test_extract_names_the_screw_of_a_four_port(cascade, tmp_path):
     assert "turns out (anticlockwise)" in found.as_text()
 
 
+def test_a_cross_coupling_a_little_too_weak_is_built_at_its_limit(tmp_path):
+    keys = {"bands": ["3450-3520 MHz"], "order": 4, "zeros": ["3400 MHz", "3570 MHz"]}
+    result = layoutgen.build(FILTER | keys | {"goals": {"return_loss": "18 dB"}}, tmp_path, draft=True)
+    assert result.ok
+    assert "Built stronger than asked, since no opening is as weak: 1-4." in result.summary
+
+
 def test_a_stricter_shop_finds_faults_in_a_build(cascade, tmp_path):
     (tmp_path / "shop.toml").write_text('based_on = "milled-aluminium"\n[rules]\nwall = "3 mm"\n')
     assert {each.code for each in layoutgen.check_rules(cascade.folder, str(tmp_path / "shop.toml")).findings} == {

@@ -59,6 +59,11 @@ class Plan:
             yield pair, values[pair] ** 2 * fraction, strengths.min(), strengths.max()
 
     @property
+    def too_weak(self) -> list[Pair]:
+        """The joints that cannot be made as weak as their couplings."""
+        return [pair for pair, needed, least, _ in self.needs() if needed < least and pair in self.joints]
+
+    @property
     def excess(self) -> float:
         """The largest factor by which a coupling lies outside what its part gives; up to 1, none does."""
         return max(_excess(*need[1:]) for need in self.needs())

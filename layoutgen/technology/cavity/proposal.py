@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from layoutgen.arrays import Complexes, Floats
+from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.rotation import cascaded, folded
 from layoutgen.circuit.sections import NEGLIGIBLE
@@ -23,6 +23,7 @@ from layoutgen.technology.cavity.cell import CavityCell
 from layoutgen.technology.cavity.plan import Plan, plan_for
 from layoutgen.technology.cavity.refusals import beyond_tables, cavities_for
 from layoutgen.technology.cavity.shapes import Joint
+from layoutgen.technology.cavity.tables import Cavities
 from layoutgen.technology.design import Design, circuit_judge, matched
 
 FILTER_PORTS = (("input", "input"), ("output", "output"))
@@ -31,6 +32,7 @@ MOST_CHAINS = 6
 CASCADE_PULL, FILTER_PULL_PER_BANDWIDTH = 0.12, 0.8
 MOST_DETUNING = 1.5  # in the matrix, at the start of a search
 ENOUGH_DB = 0.65
+NEARLY = 1.5
 
 
 def propose_filter(
@@ -40,29 +42,45 @@ def propose_filter(
     asked = two_port(spec)
     pull = min(FILTER_PULL_PER_BANDWIDTH * asked.matrix.fractional_bandwidth, CASCADE_PULL)
     tables = cavities_for(spec, asked.matrix.centre_hz, pull, progress)
-    found, nearest = synthesise(spec, asked, asked.unloaded_q or tables.unloaded_q), []
+    found = synthesise(spec, asked, asked.unloaded_q or tables.unloaded_q)
+    form, matrix, plan = _planned(spec, found, tables)
+    notes, objective = list(found.notes), FilterObjective(scorecard_for(spec, found.matrix), found.matrix, shown)
+    why = "as the spec asks" if spec.topology or asked.drawn is not None or asked.matrix.order else "the plainest"
+    if matrix is not found.matrix:
+        why = "the nearest that cavities in one plane can build"
+        notes.append(f"The matrix is rotated to the {form} form, which has the same response and can be built.")
+    dropped = replace(matrix, values=matrix.values * _small(matrix)).couplings(5e-4)
+    for what, entries in (
+        ("Not built, being small", [f"{name} ({value:.3f})" for name, value in dropped.items()]),
+        ("Built stronger than asked, since no opening is as weak", [matrix.name(*pair) for pair in plan.too_weak]),
+    ):
+        if entries:
+            notes.append(f"{what}: {', '.join(entries)}. Tuning makes up for that as far as it can.")
+    cell = CavityCell(plan, FILTER_PORTS)
+    middle = (cell.region.low + cell.region.high) / 2
+    cell, dimensions = _polished(
+        cell, matched(cell, cell.matrices, plan.matrix.values, middle, ~cell.among("screw")), objective
+    )
+    return Design(cell, dimensions, plan.matrix, form, why, tuple(notes)), objective
+
+
+def _planned(spec: CavitySpec, found: Synthesis, tables: Cavities) -> tuple[str, CouplingMatrix, Plan]:
+    """Failing a form within the tables, one will do whose only fault is a single coupling a little too weak."""
+    beyond = []
     for form, matrix in _forms(found):
-        small = (np.abs(matrix.values) < NEGLIGIBLE) & ~np.diag(np.arange(len(matrix.nodes)) >= 2)
-        if not (plan := plan_for(replace(matrix, values=matrix.values * ~small), tables, spec.process)):
-            continue
-        if plan.excess > 1:
-            nearest.append(plan)
-            continue
-        notes, objective = list(found.notes), FilterObjective(scorecard_for(spec, found.matrix), found.matrix, shown)
-        why = "as the spec asks" if spec.topology or asked.drawn is not None or asked.matrix.order else "the plainest"
-        if matrix is not found.matrix:
-            why = "the nearest that cavities in one plane can build"
-            notes.append(f"The matrix is rotated to the {form} form, which has the same response and can be built.")
-        if dropped := replace(matrix, values=matrix.values * small).couplings(5e-4):
-            listed = ", ".join(f"{name} ({value:.3f})" for name, value in dropped.items())
-            notes.append(f"Not built, being small: {listed}. Tuning makes up for that as far as it can.")
-        cell = CavityCell(plan, FILTER_PORTS)
-        middle = (cell.region.low + cell.region.high) / 2
-        cell, dimensions = _polished(
-            cell, matched(cell, cell.matrices, plan.matrix.values, middle, ~cell.among("screw")), objective
-        )
-        return Design(cell, dimensions, plan.matrix, form, why, tuple(notes)), objective
-    raise InputError(f"{spec.source}: {beyond_tables(nearest, found)}")
+        if plan := plan_for(replace(matrix, values=matrix.values * ~_small(matrix)), tables, spec.process):
+            if plan.excess <= 1:
+                return form, matrix, plan
+            beyond.append((form, matrix, plan))
+    for form, matrix, plan in sorted(beyond, key=lambda each: each[2].excess):
+        outside = [pair for pair, needed, least, most in plan.needs() if not least <= needed <= most]
+        if plan.excess < NEARLY and len(outside) == 1 and outside == plan.too_weak:
+            return form, matrix, plan
+    raise InputError(f"{spec.source}: {beyond_tables([plan for _, _, plan in beyond], found)}")
+
+
+def _small(matrix: CouplingMatrix) -> Flags:
+    return np.asarray((np.abs(matrix.values) < NEGLIGIBLE) & ~np.diag(np.arange(len(matrix.nodes)) >= 2))
 
 
 def propose_cascade(spec: CavitySpec, objective: CascadeObjective, progress: Progress) -> Design[CavityCell]:

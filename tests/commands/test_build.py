@@ -179,6 +179,7 @@ def test_help_imports_nothing_heavy_and_the_other_commands_run(cases, tmp_path):
     assert (tmp_path / "unequal-pair.toml").is_file()
 
 
+@pytest.mark.slow
 def test_a_full_wave_build_describes_its_gerbers_and_a_repeat_solves_nothing(cases, tmp_path, monkeypatch):
     spec = (
         (cases / "monopole-pair.toml")

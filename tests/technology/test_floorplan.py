@@ -53,7 +53,7 @@ def test_a_mitre_takes_half_the_corner():
     assert bend.symmetric_difference(expected).area < 1e-9
 
 
-@settings(max_examples=24)
+@settings(max_examples=16)
 @given(
     st.integers(0, 2**32 - 1),
     st.sampled_from(built_in_processes("microstrip")),

@@ -24,7 +24,7 @@ def plot(board, layer, suffix):
     plotter.SetLayer(layer)
     plotter.OpenPlotfile(suffix, pcbnew.PLOT_FORMAT_GERBER, "")
     plotter.PlotLayer()
-    path = plotter.GetPlotFileName()
+    path = str(Path(plotter.GetPlotFileName()).resolve())
     plotter.ClosePlot()
     return path
 

@@ -33,7 +33,8 @@ def ask_pcbnew(board):
     if not has_pcbnew():
         pytest.skip("KiCad's Python module is not installed")
     answer = board.with_suffix(".json")
-    subprocess.run([SYSTEM_PYTHON, Path(__file__).with_name("ask_pcbnew.py"), board, answer], check=True, timeout=120)
+    command = [SYSTEM_PYTHON, Path(__file__).with_name("ask_pcbnew.py"), board, answer]
+    subprocess.run(command, check=True, timeout=120, cwd=board.parent)
     return json.loads(answer.read_text())
 
 

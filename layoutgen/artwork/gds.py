@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, LineString, Polygon
 
+from layoutgen.arrays import Floats
 from layoutgen.artwork.board import BOTTOM, HOLES, OUTLINE, TOP, Artwork, Hole, filled, pieces
 from layoutgen.artwork.gds_records import check_records
 from layoutgen.artwork.layers import CELL, UNPLATED, listed, parse_layers
@@ -23,35 +24,17 @@ _DEEPEST = 100
 
 def read_gds(path: Path, layers: str | None = None) -> Artwork:
     """With no layer map, the file must use layoutgen's layers, or have just one, which is taken for top copper."""
-    import gdstk
-
     given = parse_layers(layers)
-    check_records(path)
+    _, areas, lines = flattened(path, dict(given).get(CELL))
     with parsing(str(path), "GDS"):
-        unit_m, step_m = gdstk.gds_units(path)
-        if not (1e-12 <= step_m <= 1e-3 and unit_m > 0):
-            raise InputError(f"{path}: its grid of {step_m:g} m is no board's; check the units and export it again")
-        library = gdstk.read_gds(path, unit=1e-3, tolerance=2e-4)
-        cell = _top_cell(library, dict(given).get(CELL), path)
-        if _vertices(cell, {}, 0, path) > MOST_VERTICES:
-            raise too_large(str(path))
-        areas, lines = defaultdict(list), defaultdict(list)
-        for polygon in cell.get_polygons(include_paths=False):
-            if len(polygon.points) > 2:
-                areas[f"{polygon.layer}/{polygon.datatype}"].append(Polygon(polygon.points))
-        for stroke in cell.get_paths():
-            number = f"{stroke.layers[0]}/{stroke.datatypes[0]}"
-            if len(spine := stroke.spine()) > 1:
-                lines[number].append((spine, [Polygon(part.points) for part in stroke.to_polygons()]))
-
         chosen = _chosen([pair for pair in given if pair[0] != CELL], sorted({*areas, *lines}), path)
         drawn: dict[str, list[Polygon]] = defaultdict(list)
         for layer, number in chosen:
             drawn[layer] += areas[number] + [part for _, parts in lines[number] for part in parts]
             check_extent([Polygon(), *drawn[layer]], str(path))
-        copper = {layer: pieces(_merged(drawn[layer])) for layer in (TOP, BOTTOM) if layer in drawn}
+        copper = {layer: pieces(merged(drawn[layer])) for layer in (TOP, BOTTOM) if layer in drawn}
         holes = [
-            _hole(shape, layer == HOLES, path)
+            hole_of(shape, layer == HOLES, path)
             for layer in (HOLES, UNPLATED)
             for shape in filled(np.array(drawn.get(layer, []), dtype=object))
             if shape.area
@@ -63,7 +46,33 @@ def read_gds(path: Path, layers: str | None = None) -> Artwork:
     return Artwork(copper, outline, tuple(holes) or None, tuple(chosen))
 
 
-def _merged(shapes: list[Polygon]) -> Geometry:
+def flattened(
+    path: Path, name: str | None = None
+) -> tuple[str, dict[str, list[Polygon]], dict[str, list[tuple[Floats, list[Polygon]]]]]:
+    """The cell's name, then by "layer/datatype" its polygons, and its paths as a spine with its polygons."""
+    import gdstk
+
+    check_records(path)
+    with parsing(str(path), "GDS"):
+        unit_m, step_m = gdstk.gds_units(path)
+        if not (1e-12 <= step_m <= 1e-3 and unit_m > 0):
+            raise InputError(f"{path}: its grid of {step_m:g} m is no board's; check the units and export it again")
+        library = gdstk.read_gds(path, unit=1e-3, tolerance=2e-4)
+        cell = _top_cell(library, name, path)
+        if _vertices(cell, {}, 0, path) > MOST_VERTICES:
+            raise too_large(str(path))
+        areas, lines = defaultdict(list), defaultdict(list)
+        for polygon in cell.get_polygons(include_paths=False):
+            if len(polygon.points) > 2:
+                areas[f"{polygon.layer}/{polygon.datatype}"].append(Polygon(polygon.points))
+        for stroke in cell.get_paths():
+            number = f"{stroke.layers[0]}/{stroke.datatypes[0]}"
+            if len(spine := stroke.spine()) > 1:
+                lines[number].append((spine, [Polygon(part.points) for part in stroke.to_polygons()]))
+        return cell.name, areas, lines
+
+
+def merged(shapes: list[Polygon]) -> Geometry:
     return painted((shape, True) for shape in shapes)
 
 
@@ -121,7 +130,7 @@ def _chosen(given: list[tuple[str, str]], present: list[str], path: Path) -> lis
     return chosen
 
 
-def _hole(shape: Geometry, plated: bool, path: Path) -> Hole:
+def hole_of(shape: Geometry, plated: bool, path: Path) -> Hole:
     """A round hole's vertices lie on its wall. A slot is as wide as the least rectangle round it."""
     centre = shape.centroid
     radii = np.hypot(*(shapely.get_coordinates(shape)[1:] - centre.coords[0]).T)

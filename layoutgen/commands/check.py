@@ -2,27 +2,31 @@
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from layoutgen.artwork.board import BOTTOM, TOP, Artwork
-from layoutgen.artwork.folder import read_artwork, read_report
+from layoutgen.artwork.folder import Report, read_artwork, read_report
 from layoutgen.artwork.gds import read_gds
 from layoutgen.artwork.gds_records import is_gds
 from layoutgen.artwork.gerber_set import read_gerber_set
+from layoutgen.artwork.tapes import is_chip, read_tapes
 from layoutgen.drc.check import check_artwork
+from layoutgen.drc.cofiring import check_chip
 from layoutgen.drc.finding import Finding
 from layoutgen.drc.machining import check_housing
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Cofiring
 from layoutgen.geometry.process import Rules
+from layoutgen.inputs.cofiring import stored_cofiring
 from layoutgen.inputs.housing import is_milled, read_housing
-from layoutgen.inputs.process import load_machining, load_process
+from layoutgen.inputs.process import load_any_process, load_machining, load_process, load_process_for
 from layoutgen.inputs.stored import REPORT
 from layoutgen.inputs.text import one_line
 
 FORMAT = 1
-DEFAULT_PROCESS = "fr4-0.8mm"
+DEFAULT_PROCESS, DEFAULT_COFIRING = "fr4-0.8mm", "ltcc-9.2"
 _MOST_SHOWN = 20
 _SAME_PLACE_MM = 0.01
 
@@ -79,6 +83,8 @@ def check_rules(path: str | Path, process: str | None = None, *, layers: str | N
             return _check_build(path.parent, process)
         if layers is None and (path / REPORT).exists():
             return _check_build(path, process)
+        if is_gds(path) and layers is None and (_is_cofiring(process) or (process is None and is_chip(path))):
+            return _check_chip(path, process)
         name, rules = _rules(process)
         artwork = read_gds(path, layers) if is_gds(path) else read_gerber_set(path, layers)
     except OSError as error:
@@ -91,6 +97,35 @@ def _check_build(folder: Path, process: str | None) -> RuleCheck:
     if is_milled(folder):
         return _check_housing(folder, process)
     report = read_report(folder)
+    if cofiring := stored_cofiring(folder):
+        return _check_module(folder, report, cofiring, process)
+    return _check_board(folder, report, process)
+
+
+def _check_module(folder: Path, report: Report, own: Cofiring, process: str | None) -> RuleCheck:
+    """A named process takes the place of the chip's or of the carrier's, whichever it is for."""
+    if "gds" not in report.files or not (folder / report.files["gds"]).is_file():
+        raise InputError(f"{folder / REPORT}: files: the chip's GDS is missing; build again")
+    for_chip, files = _is_cofiring(process), {key: name for key, name in report.files.items() if "gds" not in key}
+    copies = {key: name for key, name in report.files.items() if key == "carrier_gds"}
+    chip = _check_chip(folder / report.files["gds"], process if for_chip else None, own)
+    board = _check_board(folder, replace(report, files=files | copies), None if for_chip else process)
+    unchecked = (*board.unchecked, ("changes made to the chip's green files", "the chip is read from its fired GDS"))
+    sources = (("the chip", one_line(report.files["gds"])), *board.sources)
+    return RuleCheck(chip.findings + board.findings, f"{chip.process} and {board.process}", False, unchecked, sources)
+
+
+def _check_chip(path: Path, process: str | None, own: Cofiring | None = None) -> RuleCheck:
+    used = own if own and process is None else load_process_for(Cofiring, process or DEFAULT_COFIRING, Path())
+    findings, sources = check_chip(read_tapes(path), used.rules), (("the chip", one_line(path.name)),)
+    return RuleCheck(findings, one_line(used.name), not (process or own), (), sources)
+
+
+def _is_cofiring(process: str | None) -> bool:
+    return process is not None and isinstance(load_any_process(process, Path()), Cofiring)
+
+
+def _check_board(folder: Path, report: Report, process: str | None) -> RuleCheck:
     name, rules = report.process if report.process and process is None else _rules(process)
     artwork = read_artwork(folder, report)
     findings = list(check_artwork(artwork, rules, report.ports, report.nets))

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from layoutgen.artwork.tapes import tapes_of
+from layoutgen.commands.module import chip_and_carriers
 from layoutgen.drc.check import check
+from layoutgen.drc.cofiring import check_chip
 from layoutgen.drc.machining import check_housing
 from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
 from layoutgen.inputs.antennas import load_antennas
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.spec import CavitySpec, Spec
+from layoutgen.inputs.spec import CavitySpec, ModuleSpec, Spec
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.progress import Progress
@@ -57,13 +60,18 @@ def _decoupler(request: Request[Spec]) -> Outcome:
     if card.meets(None):
         return Outcome(spec, card, antennas, None)
     progress(FIRST_STEP)
-    designs = all_pole.propose(spec, objective, mesh is None, progress)
+    if isinstance(spec, ModuleSpec):
+        module, designs = chip_and_carriers(spec, objective, mesh, progress)
+    else:
+        module, designs = None, all_pole.propose(spec, objective, mesh is None, progress)
     if mesh:
         verdict = decoupler_course.tune(designs, objective, spec.process.spread, mesh, progress)
     else:
         verdict = decoupler_course.draft(designs[0], objective.band)
     part = _printed(spec, card, verdict, lambda: decoupler_shortfall.explain(designs[0], objective, verdict.network))
-    return Outcome(spec, card, antennas, part)
+    if module:
+        part = replace(part, findings=(*check_chip(tapes_of(module.chip), module.process.rules), *part.findings))
+    return Outcome(spec, card, antennas, part, module=module)
 
 
 def _band_pass(request: Request[Spec]) -> Outcome:
@@ -128,6 +136,7 @@ def _milled(
 
 NETWORKS: dict[tuple[str, str], Callable[[Request[Any]], Outcome]] = {
     ("s-crdn", "microstrip"): _decoupler,
+    ("s-crdn", "ltcc"): _decoupler,
     ("filter", "microstrip"): _band_pass,
     ("matrix", "microstrip"): _band_pass,
     ("c-crdn", "cavity"): _cascade,

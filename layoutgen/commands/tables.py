@@ -3,12 +3,17 @@
 from os import PathLike, fspath
 from pathlib import Path
 
+from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
+from layoutgen.geometry.chip import Cofiring
 from layoutgen.geometry.process import Machining
+from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import load_any_process
 from layoutgen.progress import Progress, silent
-from layoutgen.report.tables import plot_cavities, plot_resonators, plot_tables
+from layoutgen.report.tables import plot_cavities, plot_chips, plot_resonators, plot_tables
 from layoutgen.technology.cavity.tabulation import cavity_tables_for, compute_cavity_tables
+from layoutgen.technology.ltcc.floorplan import PackageError, floorplan
+from layoutgen.technology.ltcc.tabulation import chip_tables_for, compute_chip_tables
 from layoutgen.technology.microstrip.filters.tabulation import compute_resonator_tables, resonator_tables_for
 from layoutgen.technology.microstrip.tabulation import compute_tables, tables_for
 from layoutgen.technology.shelves import tables_text
@@ -26,6 +31,15 @@ def tables(
     if isinstance(loaded, Machining):
         cavities = (compute_cavity_tables if recompute else cavity_tables_for)(loaded, progress)
         files = {"tables.json": tables_text(cavities).encode(), "tables.png": plot_cavities(cavities, loaded)}
+    elif isinstance(loaded, Cofiring):
+        try:
+            plan = floorplan(loaded, PACKAGE)
+        except PackageError as error:
+            raise InputError(
+                f"{process}: the standard package: {error}, in a spec, whose build computes its tables"
+            ) from None
+        chips = (compute_chip_tables if recompute else chip_tables_for)(plan, progress)
+        files = {"tables.json": tables_text(chips).encode(), "tables.png": plot_chips(chips, loaded.name)}
     else:
         found = (compute_tables if recompute else tables_for)(loaded, progress)
         files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}

@@ -6,7 +6,7 @@ from layoutgen.artwork.board import BOTTOM, TOP, Artwork, artwork_of
 from layoutgen.drc.connectivity import check_ground, check_nets, check_ports
 from layoutgen.drc.edges import edges_of
 from layoutgen.drc.etching import check_etching
-from layoutgen.drc.finding import Finding
+from layoutgen.drc.finding import Finding, in_order
 from layoutgen.drc.holes import check_drills, check_hole_spacing, check_rings
 from layoutgen.drc.margin import check_margin
 from layoutgen.geometry.layout import Layout, Net, Port
@@ -38,4 +38,4 @@ def check_artwork(
         findings += check_ground(top, artwork.copper[BOTTOM])
     if nets:
         findings += check_nets(top, artwork.holes or (), ports, nets)
-    return tuple(sorted(findings, key=lambda finding: (finding.code, finding.x_mm, finding.y_mm, finding.message)))
+    return in_order(findings)

@@ -10,6 +10,7 @@ from layoutgen.drc.chords import SLIVER_DEGREES, Chord, short_chords
 from layoutgen.drc.edges import Edges
 from layoutgen.drc.finding import ROUNDED_MM, Finding, found
 from layoutgen.drc.groups import grouped
+from layoutgen.geometry.chip import CofiringRules
 from layoutgen.geometry.process import Rules
 
 # A rounded end of the least width holds wedge-like chords a little shorter than that width.
@@ -17,7 +18,9 @@ _WEDGE_SHARE = 0.9
 _SPECK_WIDTHS = 3
 
 
-def check_etching(layer: str, copper: Sequence[Polygon], edges: Edges, rules: Rules) -> Iterator[Finding]:
+def check_etching(
+    layer: str, copper: Sequence[Polygon], edges: Edges, rules: Rules | CofiringRules
+) -> Iterator[Finding]:
     specks = {index for index, piece in enumerate(copper) if _is_speck(piece, rules.width_mm)}
     for index in sorted(specks):
         message = f"{layer} has a speck narrower than {rules.width_mm:g} mm, which may lift off"

@@ -1,5 +1,6 @@
 """What the rule check reports."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 # Coordinates lie on a 1 um grid, so a length along an axis is exact, and one step under the limit breaks it.
@@ -16,6 +17,10 @@ class Finding:
     message: str
     x_mm: float
     y_mm: float
+
+
+def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda finding: (finding.code, finding.x_mm, finding.y_mm, finding.message)))
 
 
 def found(code: str, message: str, x_mm: float, y_mm: float) -> Finding:

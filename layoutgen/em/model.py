@@ -14,13 +14,12 @@ from layoutgen.arrays import Flags, Floats
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.em.operator import Operator
 from layoutgen.em.plane import Plane, segments_between
-from layoutgen.em.settings import Resolution
+from layoutgen.em.settings import STOPPING_SHARE, Resolution
 from layoutgen.em.triangulation import Sizes, rings_of, triangulate
 from layoutgen.em.vertical import VerticalBasis, vertical_basis
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import DIRECTIONS, Layout, Port, Via
 
-STOPPING_SHARE = 1 / 290  # of the copper's thickness (Lewin's stopping distance, for a square edge)
 HEXAGON_RADIUS = 0.9204  # a regular hexagon acts as a round post of this share of its corner radius
 STEEPEST_PER_ORDER = 0.75  # the fastest decay with height that the band's elements can follow, per band
 
@@ -77,8 +76,12 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution, thick: 
     free[plane.unknowns_on(on_copper) & ~plane.is_scalar, 0] = False
     free[np.ix_(plane.unknowns_on(on_copper), np.array(vertical.in_copper, dtype=int))] = False
     free[plane.unknowns_on(in_via), : vertical.in_substrate] = False
-    ports = np.zeros((*free.shape, len(layout.ports)))
-    ports[:, 0, :] = np.column_stack([plane.port_mean(k) for k in range(len(layout.ports))])
+    voltages = [plane.port_mean(k) for k in range(len(layout.ports))]
+    # A gap reaches past the meshed edges on both sides, and no further across than they do.
+    spans = [np.add(gap.bounds, np.array([-2, 1, 2, -1]) * inset) for gap in layout.gaps]
+    voltages += [gap.sense * plane.mean_along_x(span) for gap, span in zip(layout.gaps, spans, strict=True)]
+    ports = np.zeros((*free.shape, len(voltages)))
+    ports[:, 0, :] = np.column_stack(voltages)
     in_band = shapely.dwithin(copper.boundary, shapely.points(*centres), band)
     # A thin edge's loss grows as the logarithm of how near one integrates; real copper stops it at a known distance.
     edge_weight = np.log(band / (STOPPING_SHARE * stackup.copper_mm)) / resolution.edge_logarithm

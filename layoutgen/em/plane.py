@@ -4,6 +4,7 @@ from typing import Any
 
 import ngsolve as ng
 import numpy as np
+import shapely
 from netgen.meshing import FaceDescriptor, Mesh
 from scipy import sparse
 
@@ -28,6 +29,8 @@ class Plane:
             np.sqrt(_assembled(broken.TrialFunction() * broken.TestFunction() * ng.dx).diagonal())
         )
         by_triangle = np.concatenate([element.dofs for element in broken.Elements()])
+
+        self._broken, self._norms, self._by_triangle = broken, norms.diagonal(), by_triangle
 
         def mapped(space: Any, function: Any) -> sparse.csr_array:
             matrix = (norms @ _to_scipy(ng.ConvertOperator(space, broken, trial_cf=function))).tocsr()[by_triangle]
@@ -64,6 +67,28 @@ class Plane:
         form = ng.LinearForm(self._scalar.TestFunction() * ng.ds(f"line{index + 1}")).Assemble()
         weights = np.array(form.vec)
         mean: Floats = weights @ self._part(self._scalar) / weights[: len(self.grid.points)].sum()
+        return mean
+
+    def mean_along_x(self, bounds: Floats) -> Floats:
+        """The weights that integrate an H(curl) function along x through a rectangle, averaged over its height.
+
+        The rectangle need not follow the mesh. Its share of each triangle is integrated exactly, since any error
+        would leave charge where there is no metal to hold it.
+        """
+        triangles = shapely.polygons(self.grid.points[self.grid.triangles])
+        shares = shapely.intersection(triangles, shapely.box(*bounds))
+        rule = ng.IntegrationRule(ng.TRIG, self._broken.globalorder)
+        steps, weights = np.array(rule.points), np.array(rule.weights)
+        integrals, function = np.zeros((len(triangles), self.per_triangle)), ng.GridFunction(self._broken)
+        for k in np.flatnonzero(shapely.area(shares) > 1e-12):
+            first, *others = shapely.get_coordinates(shares[k])[:-1]
+            fan = np.stack([others[:-1], others[1:]], axis=1) - first
+            at = self._mesh(*(first + steps @ fan).reshape(-1, 2).T)
+            for n, dof in enumerate(self._by_triangle.reshape(integrals.shape)[k]):
+                function.vec[:] = 0
+                function.vec[int(dof)] = 1 / self._norms[dof]
+                integrals[k, n] = np.abs(np.linalg.det(fan)) @ function(at).reshape(len(fan), -1) @ weights
+        mean: Floats = integrals.ravel() @ self.x / (bounds[3] - bounds[1])
         return mean
 
     def unknowns_on(self, triangles: Flags) -> Flags:

@@ -1,14 +1,21 @@
-"""How finely the solver resolves a board."""
+"""How finely the solver resolves a board, and the limits and factors that every solver shares."""
 
 import os
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.constants import FREE_SPACE_OHM, LIGHT_MM_PER_S, MU0_H_PER_M
+from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.errors import LayoutgenError
 
 MeshName = Literal["draft", "normal", "fine"]
 # The cores that this process may use: threads beyond them would only wait on each other.
 WORKERS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
+MOST_FACTOR_BYTES = 8e9
+STOPPING_SHARE = 1 / 290  # of the metal's thickness (Lewin's stopping distance, for a square edge)
 
 
 class MeshTooLargeError(LayoutgenError):
@@ -31,3 +38,17 @@ RESOLUTIONS: dict[MeshName, Resolution] = {
     "normal": Resolution(order=3, decay_ratio=5.5, inset_per_band=0.06, edge_logarithm=3.8),
     "fine": Resolution(order=4, decay_ratio=4.0, inset_per_band=0.035, edge_logarithm=4.4),
 }
+
+
+def wavenumber(hertz: Floats) -> Floats:
+    return 2 * np.pi * hertz / LIGHT_MM_PER_S
+
+
+def port_factor(hertz: Floats) -> Complexes:
+    return np.asarray(1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM)
+
+
+def surface_factor(hertz: Floats, conductivity_s_per_m: float) -> Complexes:
+    """What multiplies ∫|curl E|² over the metal, to give it its surface impedance."""
+    skin_mm = 1e3 / np.sqrt(np.pi * hertz * MU0_H_PER_M * conductivity_s_per_m)
+    return np.asarray((1j - 1) * skin_mm / 2)

@@ -17,9 +17,12 @@ SOLVER_VERSION = 1  # raise it whenever the same layout would solve differently,
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """If parts have been mounted on the board, `bare` is its response without them."""
+
     response: Response
     sensitivity: Sensitivity | None
     unknowns: int
+    bare: Response | None = None
 
     def derivatives(self) -> Sensitivity:
         if self.sensitivity is None:
@@ -37,12 +40,13 @@ def solve(
 ) -> Solution:
     """Solve a sweep of up to about an octave, with derivatives at the frequencies `derivatives_at`.
 
-    `thick` gives the top copper its thickness, with upright edges; otherwise it is a sheet.
+    `thick` gives the top copper its thickness, with upright edges; otherwise it is a sheet. The gaps that
+    parts are mounted across are ports too, after the layout's own.
     """
     copper = [piece.wkb_hex for piece in layout.copper]
     sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
     described = (SOLVER_VERSION, RESOLUTIONS[mesh], thick, copper, layout.vias, layout.ports, layout.stackup, sweeps)
-    kept = cached_arrays(repr(described), lambda: _compute(layout, hertz, mesh, thick, derivatives_at))
+    kept = cached_arrays(repr(described + layout.gaps), lambda: _compute(layout, hertz, mesh, thick, derivatives_at))
     derivatives = None
     if derivatives_at is not None:
         derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})

@@ -5,18 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from layoutgen.arrays import Complexes, Floats
-from layoutgen.circuit.constants import FREE_SPACE_OHM, LIGHT_MM_PER_S, MU0_H_PER_M
-from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, project
-from layoutgen.em.settings import MeshTooLargeError
+from layoutgen.em.settings import MOST_FACTOR_BYTES, MeshTooLargeError, port_factor, surface_factor, wavenumber
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
 TOLERANCE = 3e-3  # the largest change in S that one more block may still make
-MOST_FACTOR_BYTES = 8e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,19 +43,10 @@ class Reduced:
         return s
 
 
-def wavenumber(hertz: Floats) -> Floats:
-    return 2 * np.pi * hertz / LIGHT_MM_PER_S
-
-
-def port_factor(hertz: Floats) -> Complexes:
-    return np.asarray(1j * wavenumber(hertz) * FREE_SPACE_OHM / REFERENCE_OHM)
-
-
 def _weights(model: Model, hertz: Floats) -> Complexes:
     """What multiplies the stiffness, the two masses, the absorber and the surface current, at each frequency."""
-    k = wavenumber(hertz)
-    skin_mm = 1e3 / np.sqrt(np.pi * hertz * MU0_H_PER_M * model.layout.stackup.conductivity_s_per_m)
-    return np.stack([k**0, -(k**2) * model.permittivity, -(k**2), 1j * k, (1j - 1) * skin_mm / 2], axis=1)
+    k, wall = wavenumber(hertz), surface_factor(hertz, model.layout.stackup.conductivity_s_per_m)
+    return np.stack([k**0, -(k**2) * model.permittivity, -(k**2), 1j * k, wall], axis=1)
 
 
 def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:

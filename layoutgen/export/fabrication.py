@@ -8,7 +8,7 @@ import shapely
 from layoutgen.export import dxf, excellon, gds, gerber, gerber_job, gerber_zip, parts_list
 from layoutgen.export import notes as fabrication_notes
 from layoutgen.export.file import File
-from layoutgen.export.kicad import board, footprint, project, schematic, symbol
+from layoutgen.export.kicad import board, footprint, mounted, project, schematic, symbol
 from layoutgen.export.names import one_line
 from layoutgen.export.order import Order
 from layoutgen.geometry.layout import Layout
@@ -26,6 +26,7 @@ FORMATS: tuple[Callable[[Order], dict[str, File]], ...] = (
     board.files,
     symbol.files,
     footprint.files,
+    mounted.files,
     gds.files,
     dxf.files,
 )
@@ -36,7 +37,7 @@ def fabrication_files(layout: Layout, process: Process, name: str, notes: Sequen
 
     `name` and `notes` may be any text. The notes head the fabrication notes, and appear in the job file and in KiCad.
     """
-    order = Order(_unsnapped(layout), process, one_line(name), tuple(one_line(note) for note in notes))
+    order = Order(one_line(name), tuple(one_line(note) for note in notes), _unsnapped(layout), process)
     return {key: file for write in FORMATS for key, file in write(order).items()}
 
 

@@ -32,8 +32,12 @@ def files(order: Order) -> dict[str, File]:
             cell.add(gdstk.Polygon(contour, layer).scale(UM_PER_MM))
     for port in layout.ports:
         cell.add(gdstk.Label(one_line(port.name), (port.x_mm * UM_PER_MM, port.y_mm * UM_PER_MM), layer=PORT_LABELS))
+    return {"gds": gds_file(f"{order.stem}.gds", library)}
+
+
+def gds_file(path: str, library: gdstk.Library) -> File:
     # gdstk writes only to a named file.
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "layout.gds")
-        library.write_gds(path, MOST_POINTS, TIMESTAMP)
-        return {"gds": File(f"{order.stem}.gds", path.read_bytes())}
+        written = Path(folder, "layout.gds")
+        library.write_gds(written, MOST_POINTS, TIMESTAMP)
+        return File(path, written.read_bytes())

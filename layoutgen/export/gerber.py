@@ -9,8 +9,8 @@ from shapely import Polygon
 
 from layoutgen.export.contours import NANOMETRE, Point, keyholed, rings
 from layoutgen.export.file import File, text_file
-from layoutgen.export.lands import bottom_pads, shield_lands, via_pad_mm
-from layoutgen.export.order import Order
+from layoutgen.export.lands import bottom_pads, pad_openings, paste, shield_lands, top_openings, via_pad_mm
+from layoutgen.export.order import Order, Titled
 from layoutgen.version import __version__
 
 OUTLINE_PEN_MM = 0.05
@@ -21,31 +21,45 @@ LAYERS = {
     "top_mask": ("F_Mask", "Soldermask,Top", "Negative"),
     "bottom_mask": ("B_Mask", "Soldermask,Bot", "Negative"),
     "outline": ("Edge_Cuts", "Profile,NP", "Positive"),
+    "top_paste": ("F_Paste", "Paste,Top", "Positive"),
 }
+
+
+def layers_of(order: Order) -> dict[str, tuple[str, str, str]]:
+    return {key: layer for key, layer in LAYERS.items() if key != "top_paste" or order.layout.parts}
 
 
 def files(order: Order) -> dict[str, File]:
     layout = order.layout
-    layers = {key: DataLayer(function, polarity == "Negative") for key, (_, function, polarity) in LAYERS.items()}
-    _fill(layers["top_copper"], layout.copper, "Conductor")
-    _fill(layers["bottom_copper"], [layout.ground], "Conductor")
-    _fill(layers["top_mask"], [layout.outline])
-    _fill(layers["bottom_mask"], shield_lands(layout))
+    layers = {
+        key: DataLayer(function, polarity == "Negative") for key, (_, function, polarity) in layers_of(order).items()
+    }
+    fill(layers["top_copper"], layout.copper, "Conductor")
+    fill(layers["bottom_copper"], [layout.ground], "Conductor")
+    fill(layers["top_mask"], top_openings(layout))
+    for part in layout.parts:
+        fill(layers["top_mask"], pad_openings(part))
+        fill(layers["top_paste"], paste(part))
+    fill(layers["bottom_mask"], shield_lands(layout))
     for launch in layout.launches:
-        _fill(layers["bottom_mask"], bottom_pads(layout, launch))
+        fill(layers["bottom_mask"], bottom_pads(layout, launch))
     # A hole that is closed at one end traps plating chemicals.
     for via in layout.vias:
         layers["bottom_mask"].add_pad(Circle(via_pad_mm(order, via), ""), _rounded((via.x_mm, via.y_mm)))
-    for ring in rings(layout.outline):
-        layers["outline"].add_traces_path(_closed(ring), OUTLINE_PEN_MM, "Profile")
-    return {key: text_file(layer_path(order, key), *_commands(order, layer)) for key, layer in layers.items()}
+    trace_outline(layers["outline"], layout.outline)
+    return {key: text_file(layer_path(order, key), *commands(order, layer)) for key, layer in layers.items()}
 
 
 def layer_path(order: Order, key: str) -> str:
     return f"gerber/{order.stem}-{LAYERS[key][0]}.gbr"
 
 
-def _fill(layer: DataLayer, polygons: Iterable[Polygon], function: str = "") -> None:
+def trace_outline(layer: DataLayer, outline: Polygon) -> None:
+    for ring in rings(outline):
+        layer.add_traces_path(_closed(ring), OUTLINE_PEN_MM, "Profile")
+
+
+def fill(layer: DataLayer, polygons: Iterable[Polygon], function: str = "") -> None:
     for contour in keyholed(*polygons):
         layer.add_region(_closed(contour), function)
 
@@ -64,12 +78,12 @@ def _rounded(point: Point) -> Point:
     return x, y
 
 
-def _commands(order: Order, layer: DataLayer) -> list[str]:
+def commands(order: Titled, layer: DataLayer, part: str = "Single") -> list[str]:
     """The layer without its date, and with attributes as commands: not every reader finds them in comments."""
     header = [
         f"%TF.GenerationSoftware,layoutgen,layoutgen,{__version__}*%",
         f"%TF.ProjectId,{order.stem},{order.uuid('project')},1*%",
-        "%TF.Part,Single*%",
+        f"%TF.Part,{part}*%",
         "%TF.SameCoordinates,Original*%",
     ]
     lines = layer.dumps_gerber().splitlines()

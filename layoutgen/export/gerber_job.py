@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 
 from layoutgen.export.excellon import drill_path
 from layoutgen.export.file import File, text_file
-from layoutgen.export.gerber import LAYERS, layer_path
+from layoutgen.export.gerber import layer_path, layers_of
 from layoutgen.export.order import Order
 from layoutgen.version import __version__
 
@@ -13,7 +13,7 @@ from layoutgen.version import __version__
 def files(order: Order) -> dict[str, File]:
     stackup, rules = order.layout.stackup, order.process.rules
     width, height = order.layout.size_mm
-    listed = [(layer_path(order, key), function, polarity) for key, (_, function, polarity) in LAYERS.items()]
+    listed = [(layer_path(order, key), function, polarity) for key, (_, function, polarity) in layers_of(order).items()]
     if order.layout.vias:
         listed.append((drill_path(order), "Plated,1,2,PTH", "Positive"))
     job = {

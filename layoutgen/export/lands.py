@@ -5,12 +5,14 @@ from shapely import Polygon
 
 from layoutgen.errors import LayoutgenError
 from layoutgen.export.order import Order
-from layoutgen.geometry.layout import DIRECTIONS, Launch, Layout, Port, Via
+from layoutgen.geometry.layout import DIRECTIONS, Launch, Layout, Mounted, Port, Via
 
 # Copper lies on a 1 µm grid, which a port's centre and width need not.
 SNAP_MM = 0.001
 # Bare ground under a port with no connector, enough for a cable's shield.
 SHIELD_LAND_MM = (5.0, 2.5)
+MASK_RIM_MM, MASK_CLEARANCE_MM = 0.25, 0.05
+LARGE_PAD_MM2, PASTE_STREET_MM = 1.5, 0.2
 
 
 def strip(port: Port, width_mm: float, start_mm: float, stop_mm: float) -> Polygon:
@@ -66,6 +68,32 @@ def shield_lands(layout: Layout) -> list[Polygon]:
     width, depth = SHIELD_LAND_MM
     lands = [strip(port, width, 0, depth) for port in layout.ports if not launch_at(layout, port)]
     return areas(shapely.union_all(lands) & layout.ground)
+
+
+def top_openings(layout: Layout) -> list[Polygon]:
+    """The whole top side but for a patch under each part, which keeps its solder from running off along the lines."""
+    patches = [courtyard(part) for part in layout.parts]
+    return areas(layout.outline - shapely.union_all(patches)) if patches else [layout.outline]
+
+
+def courtyard(part: Mounted) -> Polygon:
+    return shapely.union_all([part.body, *part.pads]).envelope.buffer(MASK_RIM_MM, join_style="mitre")
+
+
+def pad_openings(part: Mounted) -> list[Polygon]:
+    return [pad.buffer(MASK_CLEARANCE_MM, join_style="mitre") for pad in part.pads]
+
+
+def paste(part: Mounted) -> list[Polygon]:
+    """A large pad gets four panes, since solder all over it would lift the part off its small ones."""
+    panes = []
+    for pad in part.pads:
+        left, bottom, right, top = pad.bounds
+        x, y = (left + right) / 2, (bottom + top) / 2
+        cross = shapely.MultiLineString([[(left, y), (right, y)], [(x, bottom), (x, top)]])
+        parted = pad - cross.buffer(0.001, cap_style="square")
+        panes += areas(parted.buffer(-PASTE_STREET_MM / 2, join_style="mitre")) if pad.area > LARGE_PAD_MM2 else [pad]
+    return panes
 
 
 def areas(shape: shapely.Geometry) -> list[Polygon]:

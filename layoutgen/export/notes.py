@@ -17,11 +17,15 @@ def files(order: Order) -> dict[str, File]:
         "Instructions": _instructions(order),
         "Ports, seen from the top, in Gerber coordinates": _ports(order),
     }
-    lines = [f"Fabrication notes: {order.title}", f"Written by layoutgen {__version__}"]
+    return {"fabrication_notes": notes_file("fabrication-notes.txt", order.title, sections)}
+
+
+def notes_file(path: str, title: str, sections: dict[str, list[str]]) -> File:
+    lines = [f"Fabrication notes: {title}", f"Written by layoutgen {__version__}"]
     for heading, items in sections.items():
         if items:
             lines += ["", heading, *(f"- {one_line(item)}" for item in items)]
-    return {"fabrication_notes": text_file("fabrication-notes.txt", *lines)}
+    return text_file(path, *lines)
 
 
 def _board(order: Order) -> list[str]:
@@ -49,7 +53,8 @@ def _instructions(order: Order) -> list[str]:
     instructions = [
         "The top copper is a tuned microwave circuit. Make no changes to the copper on either side beyond your "
         "usual etch compensation: no thieving, teardrops, logos or impedance adjustment.",
-        "No solder mask over the network. The top mask file opens the whole top side on purpose.",
+        "No solder mask over the network. The top mask file opens the whole top side on purpose"
+        + (", but for a patch at each part." if order.layout.parts else "."),
         "No legend. Put any order number or date code on the bottom solder mask.",
         "Ask before substituting the material, its thickness or the finish.",
         "Cut along the centre of the outline. Keep panel tabs away from the ports.",
@@ -58,6 +63,9 @@ def _instructions(order: Order) -> list[str]:
         instructions.append("Copper with a plated hole is joined to the bottom ground on purpose: it is no short.")
     if order.layout.launches:
         instructions.append("The SMA edge connectors are soldered on both sides; parts.csv lists them.")
+    if order.layout.parts:
+        instructions.append("Reflow the parts of parts.csv. The paste file is for a 0.1 mm stencil.")
+        instructions.append("The series parts' values are part of the tuning: substitute no other value.")
     return instructions
 
 

@@ -11,11 +11,9 @@ NAMESPACE = uuid.UUID("6f1d0c52-8a47-4b3e-9c15-2e7b5d90a3c4")
 
 
 @dataclass(frozen=True)
-class Order:
-    """A board to be made. `title` and each of `notes` is one line of the user's text, in any script."""
+class Titled:
+    """`title` and each of `notes` is one line of the user's text, in any script."""
 
-    layout: Layout
-    process: Process
     title: str
     notes: tuple[str, ...]
 
@@ -23,11 +21,19 @@ class Order:
     def stem(self) -> str:
         return safe_name(self.title, "network")
 
+    def uuid(self, item: str) -> str:
+        """An identifier that a rebuild repeats."""
+        return str(uuid.uuid5(NAMESPACE, f"{self.stem}/{item}"))
+
+
+@dataclass(frozen=True)
+class Order(Titled):
+    """A board to be made."""
+
+    layout: Layout
+    process: Process
+
     @property
     def thickness_mm(self) -> float:
         """Over the copper on both sides."""
         return round(self.layout.stackup.height_mm + 2 * self.layout.stackup.copper_mm, 6)
-
-    def uuid(self, item: str) -> str:
-        """An identifier that a rebuild repeats."""
-        return str(uuid.uuid5(NAMESPACE, f"{self.stem}/{item}"))

@@ -1,4 +1,4 @@
-"""The connectors to buy, for a board that has launches."""
+"""The parts and connectors to solder, for a board that has any."""
 
 import csv
 import io
@@ -6,24 +6,28 @@ import io
 import shapely
 
 from layoutgen.export.file import File
-from layoutgen.export.kicad.parts import connectors
+from layoutgen.export.kicad.parts import connectors, mounted
 from layoutgen.export.lands import port_pad
 from layoutgen.export.order import Order
 
 COLUMNS = ("Reference", "Quantity", "Description", "Port", "Board thickness (mm)", "Pin land (mm)", "Ground span (mm)")
+PART_COLUMNS = ("Value", "Centre x (mm)", "Centre y (mm)")
 
 
 def files(order: Order) -> dict[str, File]:
-    if not order.layout.launches:
+    parts = order.layout.parts
+    if not order.layout.launches and not parts:
         return {}
     text = io.StringIO()
     table = csv.writer(text)
-    table.writerow(COLUMNS)
+    table.writerow(COLUMNS + PART_COLUMNS * bool(parts))
+    for part, each in mounted(order):
+        table.writerow((part.reference, 1, each.description, *[""] * 4, part.value, *each.centre))
     for part, port, launch in connectors(order):
         pads = shapely.union_all([port_pad(order.layout, port, launch.pin_mm), *launch.ground_pads])
         left, bottom, right, top = pads.bounds
         span = right - left if port.facing in ("+y", "-y") else top - bottom
         # The net's name stands for the port's, since it can never start a spreadsheet formula.
         row = (part.reference, 1, "SMA jack, edge mount, 50 ohm", part.nets[0], f"{order.thickness_mm:g}")
-        table.writerow((*row, f"{launch.pin_mm:g} x {port.width_mm:g}", f"{span:g}"))
+        table.writerow((*row, f"{launch.pin_mm:g} x {port.width_mm:g}", f"{span:g}", *[""] * 3 * bool(parts)))
     return {"parts_list": File("parts.csv", text.getvalue().encode())}

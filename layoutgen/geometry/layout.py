@@ -7,6 +7,7 @@ from shapely import Polygon
 
 Facing = Literal["+x", "-x", "+y", "-y"]
 DIRECTIONS: dict[Facing, tuple[int, int]] = {"+x": (1, 0), "-x": (-1, 0), "+y": (0, 1), "-y": (0, -1)}
+GROUND = "GND"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,46 @@ class Launch:
 
 
 @dataclass(frozen=True)
+class Gap:
+    """A port in the plane of the metal. It runs along x, from its live edge to the edge that its current returns to."""
+
+    live_x_mm: float
+    return_x_mm: float
+    y_mm: float
+    width_mm: float
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        left, right = sorted((self.live_x_mm, self.return_x_mm))
+        return left, self.y_mm - self.width_mm / 2, right, self.y_mm + self.width_mm / 2
+
+    @property
+    def sense(self) -> int:
+        return 1 if self.return_x_mm > self.live_x_mm else -1
+
+
+@dataclass(frozen=True)
+class Mounted:
+    """A soldered part. Its `pads` mark copper that the layout has, and pad k is on the net named `nets[k]`.
+
+    It joins the board's circuit at its `gaps`. `value` is as a parts list gives it.
+    """
+
+    reference: str
+    kind: Literal["capacitor", "inductor", "chip"]
+    value: str
+    description: str
+    body: Polygon
+    pads: tuple[Polygon, ...]
+    nets: tuple[str, ...]
+    gaps: tuple[Gap, ...]
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return round(self.body.centroid.x, 4) + 0.0, round(self.body.centroid.y, 4) + 0.0
+
+
+@dataclass(frozen=True)
 class Layout:
     """A board seen from above, y upward, in the coordinates of its Gerber files.
 
@@ -77,6 +118,12 @@ class Layout:
     stackup: Stackup
     nets: tuple[Net, ...] = ()
     launches: tuple[Launch, ...] = ()
+    parts: tuple[Mounted, ...] = ()
+
+    @property
+    def gaps(self) -> tuple[Gap, ...]:
+        """The solver's ports that follow `ports`."""
+        return tuple(gap for part in self.parts for gap in part.gaps)
 
     @property
     def size_mm(self) -> tuple[float, float]:

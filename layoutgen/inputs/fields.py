@@ -1,6 +1,7 @@
 """Validators for the values in specs and process files."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from pydantic import PlainValidator
@@ -13,6 +14,10 @@ LONGEST_LABEL = 100
 
 
 def quantity(dimension: Dimension | None, least: str, most: str) -> PlainValidator:
+    return PlainValidator(between(dimension, least, most))
+
+
+def between(dimension: Dimension | None, least: str, most: str) -> Callable[[object], float]:
     """A value between two others, written as a user would write them. With no dimension, a plain number."""
     parse = dimension.parse if dimension else parse_number
 
@@ -23,7 +28,7 @@ def quantity(dimension: Dimension | None, least: str, most: str) -> PlainValidat
             raise ValueError(f"{quoted(value)} lies outside the range {least} to {most}{fix}")
         return number
 
-    return PlainValidator(check)
+    return check
 
 
 def choice(*choices: str) -> PlainValidator:
@@ -34,6 +39,14 @@ def choose(value: object, choices: tuple[str, ...]) -> str:
     word = str(value).strip().lower()
     if word not in choices:
         raise ValueError(f"unknown value {quoted(value)}; {suggestion(word, choices)}")
+    return word
+
+
+def buildable(value: object, names: tuple[str, ...], built: tuple[str, ...]) -> str:
+    """One of `names`, which must also be among those that are `built`."""
+    if (word := choose(value, names)) not in built:
+        offered = ", ".join(f'"{name}"' for name in built)
+        raise ValueError(f'this version does not build "{word}"; it builds {offered}')
     return word
 
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field, PlainValidator
 
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import choice, label, listed, path_text, quantity
+from layoutgen.inputs.fields import buildable, choice, label, listed, path_text, quantity, switch
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.quantities import LEVEL, SHARE, parse_band
+from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
 
 # Names with a settled meaning. One that `KINDS` lacks is answered with "does not build", not as a misspelling.
 KIND_NAMES = ("s-crdn", "c-crdn", "dummy-array", "filter", "matrix")
@@ -43,3 +43,13 @@ class SpecTable(Table):
     bands: Annotated[tuple[Band, ...], PlainValidator(band_list), Field(examples=['["2.4-2.4835 GHz"]'])]
     connectors: Annotated[Literal["none", "sma"], choice("none", "sma")] = "none"
     goals: Table
+
+
+class ShuntNetworkTable(SpecTable):
+    topology: Annotated[
+        str | None, PlainValidator(lambda value: buildable(value, ("all-pole", "source-load"), ("all-pole",)))
+    ] = None
+    antennas: Annotated[str | None, PlainValidator(path_text)] = None
+    antenna_pitch: Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")] = None
+    symmetric: Annotated[bool, PlainValidator(switch)] = False
+    goals: DecouplingGoals

@@ -2,22 +2,29 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import Field, PlainValidator
 
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Cofiring
 from layoutgen.geometry.layout import Stackup
 from layoutgen.geometry.process import Machining, Process, Rules, Spread
+from layoutgen.inputs.cofiring import CofiringTable
 from layoutgen.inputs.document import Table, check_format, read_toml, suggestion, validate
 from layoutgen.inputs.fields import LONGEST_LABEL, choose, label, locate, quantity
-from layoutgen.inputs.keys import ProcessTable
+from layoutgen.inputs.keys import TECHNOLOGY_NAMES, ProcessTable
 from layoutgen.inputs.machining import MachiningTable
 from layoutgen.inputs.quantities import CONDUCTIVITY, COPPER, LENGTH, SHARE
 from layoutgen.inputs.text import one_line, quoted
 
 FORMAT = 1
-_TECHNOLOGIES = ("microstrip", "cavity")
+AnyProcess = TypeVar("AnyProcess", Process, Machining, Cofiring)
+_PURPOSES = {
+    Process: ("microstrip", "printed boards"),
+    Machining: ("cavity", "milled cavities"),
+    Cofiring: ("ltcc", "ceramic chips"),
+}
 _BUILT_IN = Path(__file__).parent.parent / "templates" / "processes"
 
 
@@ -59,20 +66,25 @@ def built_in_processes(technology: str | None = None) -> tuple[str, ...]:
 
 def load_process(name_or_path: str, relative_to: Path) -> Process:
     """That of a printed board."""
-    process = load_any_process(name_or_path, relative_to)
-    if isinstance(process, Machining):
-        raise _unsuited(name_or_path, "milled cavities", "microstrip")
-    return process
+    return load_process_for(Process, name_or_path, relative_to)
 
 
 def load_machining(name_or_path: str, relative_to: Path) -> Machining:
+    return load_process_for(Machining, name_or_path, relative_to)
+
+
+def load_process_for(wanted: type[AnyProcess], name_or_path: str, relative_to: Path) -> AnyProcess:
     process = load_any_process(name_or_path, relative_to)
-    if isinstance(process, Process):
-        raise _unsuited(name_or_path, "printed boards", "cavity")
-    return process
+    if isinstance(process, wanted):
+        return process
+    technology, purpose = _PURPOSES[wanted][0], _PURPOSES[type(process)][1]
+    offered = ", ".join(built_in_processes(technology))
+    raise InputError(
+        f"{quoted(name_or_path)} is a process for {purpose}; for {technology}, use {offered} or one based on it"
+    )
 
 
-def load_any_process(name_or_path: str, relative_to: Path) -> Process | Machining:
+def load_any_process(name_or_path: str, relative_to: Path) -> Process | Machining | Cofiring:
     """A built-in process by name, or a process file by its path from the folder `relative_to`."""
     path = _find(name_or_path, relative_to)
     values = read_toml(path)
@@ -81,6 +93,9 @@ def load_any_process(name_or_path: str, relative_to: Path) -> Process | Machinin
     if _technology(values, path) == "cavity":
         milled = validate(MachiningTable, values, str(path))
         return milled.process(milled.name or name)
+    if _technology(values, path) == "ltcc":
+        fired = validate(CofiringTable, values, str(path))
+        return fired.process(fired.name or name)
     table = validate(_BoardTable, values, str(path))
     stackup, rules, spread = table.stackup, table.rules, table.spread
     if 2 * spread.etch >= min(rules.width, rules.gap):
@@ -105,15 +120,11 @@ def load_any_process(name_or_path: str, relative_to: Path) -> Process | Machinin
 
 
 def _technology(values: dict[str, Any], path: Path) -> str:
+    likely = "ltcc" if "ceramic" in values else "cavity" if "metal" in values else "microstrip"
     try:
-        return choose(values.get("technology", "cavity" if "metal" in values else "microstrip"), _TECHNOLOGIES)
+        return choose(values.get("technology", likely), TECHNOLOGY_NAMES)
     except ValueError as error:
         raise InputError(f"{path}: technology: {error}") from None
-
-
-def _unsuited(name: str, purpose: str, technology: str) -> InputError:
-    offered = ", ".join(built_in_processes(technology))
-    return InputError(f"{quoted(name)} is a process for {purpose}; for {technology}, use {offered} or one based on it")
 
 
 def _find(name_or_path: str, folder: Path) -> Path:

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Cofiring, Package
 from layoutgen.geometry.process import Machining, Process
 from layoutgen.inputs.band_pass import BandPass, FilterTable, MatrixTable, read_band_pass
 from layoutgen.inputs.cascade import Cascade, CascadeTable, read_cascade
 from layoutgen.inputs.document import check_format, read_toml, validate
-from layoutgen.inputs.fields import LONGEST_LABEL, locate
+from layoutgen.inputs.fields import LONGEST_LABEL, buildable, locate
 from layoutgen.inputs.goals import Band, Goal
-from layoutgen.inputs.keys import KIND_NAMES, TECHNOLOGY_NAMES
-from layoutgen.inputs.kinds import KINDS, ShuntNetworkTable, buildable
-from layoutgen.inputs.process import load_machining, load_process
+from layoutgen.inputs.keys import KIND_NAMES, TECHNOLOGY_NAMES, ShuntNetworkTable
+from layoutgen.inputs.kinds import KINDS
+from layoutgen.inputs.module import ModuleTable, read_parts
+from layoutgen.inputs.process import AnyProcess, load_process_for
 from layoutgen.inputs.text import one_line
 
 FORMAT = 1
@@ -44,6 +47,16 @@ class Spec(Brief):
     process: Process
     antenna_pitch_mm: float | None
     connectors: Literal["none", "sma"]
+
+
+@dataclass(frozen=True)
+class ModuleSpec(Spec):
+    """A ceramic chip on such a board, whose process is the carrier's. `module` is an earlier build, with the chip."""
+
+    cofiring: Cofiring
+    package: Package | None
+    module: Path | None
+    parts: tuple[SeriesPart, ...]
 
 
 @dataclass(frozen=True)
@@ -78,10 +91,11 @@ def brief_from_mapping(
     check_format(values, FORMAT, source)
     # With no kind given, any model will report the missing or misspelt key.
     kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", KIND_NAMES, tuple(KINDS), source)]
-    if kind.model not in (FilterTable, MatrixTable) and "technology" in values:
+    model = kind.model(values.get("technology"))
+    if model not in (FilterTable, MatrixTable) and "technology" in values:
         # Checked ahead of the model, to which another technology's keys would be unknown.
         _choice(values["technology"], "technology", TECHNOLOGY_NAMES, kind.technologies, source)
-    table = validate(kind.model, values, source)
+    table = validate(model, values, source)
     if len(table.bands) > kind.most_bands:
         raise InputError(
             f'{source}: bands: this version does not build "{table.kind}" for {len(table.bands)} bands; '
@@ -111,18 +125,32 @@ def brief_from_mapping(
     )
     if table.technology not in kind.technologies:
         return brief
-    try:
-        process = (load_machining if table.technology == "cavity" else load_process)(table.process, relative_to)
-    except InputError as error:
-        raise InputError(f"{source}: process: {error}") from None
-    if isinstance(process, Machining):
+
+    def process_of(key: str, wanted: type[AnyProcess]) -> AnyProcess:
+        try:
+            return load_process_for(wanted, getattr(table, key), relative_to)
+        except InputError as error:
+            raise InputError(f"{source}: {key}: {error}") from None
+
+    if table.technology == "cavity":
+        process = process_of("process", Machining)
         if band_pass and band_pass.resonator:
             raise InputError(f"{source}: resonator: that is a printed one; leave this key out for cavities")
         filters = table.filters() if isinstance(table, CascadeTable) else {}
         own = {number: _channel_filter(keys, number, brief, relative_to) for number, keys in filters.items()}
         return CavitySpec(**vars(brief), process=process, filters=own)
+    board = process_of("carrier" if isinstance(table, ModuleTable) else "process", Process)
     pitch = getattr(table, "antenna_pitch", None)
-    return Spec(**vars(brief), process=process, antenna_pitch_mm=pitch, connectors=table.connectors)
+    spec = Spec(**vars(brief), process=board, antenna_pitch_mm=pitch, connectors=table.connectors)
+    if not isinstance(table, ModuleTable):
+        return spec
+    return ModuleSpec(
+        **vars(spec),
+        cofiring=process_of("process", Cofiring),
+        package=table.package,
+        module=locate(table.module, relative_to) if table.module else None,
+        parts=read_parts(table.series_part, bands[0], relative_to, source),
+    )
 
 
 def _channel_filter(keys: Mapping[str, object], number: int, parent: Brief, folder: Path) -> CavitySpec:

@@ -9,6 +9,7 @@ from layoutgen.geometry.housing import SCREW_PITCH_MM, Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.spec import Spec
 from layoutgen.report import sentences
+from layoutgen.report.chip import chip_data
 from layoutgen.report.figures import goals_data
 from layoutgen.report.matrices import matrix_data
 from layoutgen.report.outcome import Outcome, Part
@@ -78,7 +79,7 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
         data["dimensions"] |= {f"screw_{screw.name}_mm": round(screw.depth_mm, 3) for screw in part.shape.screws}
         data |= _housing(part, part.shape)
     else:
-        data |= _board(part.shape)
+        data |= _board(part.shape) | (chip_data(outcome.module, part.shape) if outcome.module else {})
     if realised:
         data["adjustments"] = _adjustments(realised)
     if part.shortfall and (band := part.shortfall.band):

@@ -4,6 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from layoutgen.circuit.response import Response
+from layoutgen.drc.cofiring import OF_CHIP
+from layoutgen.export.chip.files import chip_files
 from layoutgen.export.fabrication import fabrication_files
 from layoutgen.export.file import File
 from layoutgen.export.machining.files import machining_files
@@ -11,11 +13,14 @@ from layoutgen.export.machining.job import Job
 from layoutgen.export.names import one_line
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.geometry.housing import Housing
+from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Machining
 from layoutgen.report.data import report_data, report_text
 from layoutgen.report.outcome import Outcome, Part, system_of
 from layoutgen.report.page import report_page
-from layoutgen.report.sentences import fabrication_notes
+from layoutgen.report.sentences import DRAFT, fabrication_notes
+from layoutgen.technology.ltcc.module import Module
+from layoutgen.technology.ltcc.stored import CHIP_FILE, module_text
 
 
 def output_files(outcome: Outcome, folder: Path, antenna_file: Path | None) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -32,6 +37,7 @@ def output_files(outcome: Outcome, folder: Path, antenna_file: Path | None) -> t
     if part := outcome.part:
         ports = ", ".join(f"{k} {name}" for k, name in enumerate(part.port_names, 1))
         drawn = f"the {outcome.noun} as drawn" + ", with its cables" * bool(part.cables_mm)
+        drawn += ", with its chip and a circuit model of its series parts" * bool(outcome.module)
         touchstone("network", part.verdict.network, f"{source}: {drawn}.", f"Ports: {ports}.")
     if antennas := outcome.antennas:
         seen = f"{source}: the {outcome.noun} with the antennas attached" if part else "The bare antennas"
@@ -53,4 +59,25 @@ def _to_make(outcome: Outcome, part: Part) -> dict[str, File]:
         assert isinstance(part.shape, Housing)
         return machining_files(Job(part.shape, process, one_line(name), tuple(notes), part.cables_mm))
     assert not isinstance(part.shape, Housing)
-    return fabrication_files(part.shape, process, name, notes)
+    board = fabrication_files(part.shape, process, name, notes)
+    if outcome.module is None:
+        return board
+    chip = _chip(
+        outcome.module, part.shape, [each.message for each in part.findings if each.message.startswith(OF_CHIP)]
+    )
+    return {f"carrier_{key}" if key in chip else key: file for key, file in board.items()} | chip
+
+
+def _chip(module: Module, carrier: Layout, faults: list[str]) -> dict[str, File]:
+    """Nothing here depends on the carrier or the antennas, so a chip that is used again keeps its files."""
+    source = "a full-wave solve" if module.steps else "a circuit model"
+    comments = (
+        f"Computed by {source}: the chip alone, at its terminals.",
+        "Ports: terminals 1 and 2, against terminal 3.",
+    )
+    remarks = [DRAFT.format("chip")] * (not module.steps) + [f"A design rule is broken: {each}." for each in faults[:3]]
+    return {
+        "chip": File(CHIP_FILE, module_text(module).encode()),
+        "chip_network": File("chip/chip.s2p", touchstone_text(module.response, comments).encode()),
+        **chip_files(module.chip, module.process, carrier.parts[-1], remarks),
+    }

@@ -14,6 +14,7 @@ from layoutgen.metrics.budget import Leak, budget
 from layoutgen.metrics.decoupling import attach
 from layoutgen.metrics.goals import Figures, Scorecard
 from layoutgen.technology.design import Cell
+from layoutgen.technology.ltcc.module import Module
 from layoutgen.tuning.verdict import Evidence, Shortfall, Verdict
 
 
@@ -41,7 +42,8 @@ class Part:
 class Outcome:
     """A filter has no `antennas`. `part` is None where the antennas meet the goals bare.
 
-    `filters` are the channel filters that come with it, by the number of their radio.
+    `filters` are the channel filters that come with it, by the number of their radio. `module` is the chip
+    that a carrier holds.
     """
 
     spec: Spec | CavitySpec
@@ -49,6 +51,7 @@ class Outcome:
     antennas: Antennas | None
     part: Part | None
     filters: "Mapping[int, Outcome]" = field(default_factory=dict)
+    module: Module | None = None
 
     @property
     def noun(self) -> str:

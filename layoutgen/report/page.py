@@ -9,6 +9,7 @@ from layoutgen.circuit import cable
 from layoutgen.geometry.layout import DIRECTIONS
 from layoutgen.metrics.goals import title
 from layoutgen.report import charts
+from layoutgen.report.chip import view
 from layoutgen.report.outcome import Outcome
 
 
@@ -24,7 +25,8 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
         report=data,
         outcome=outcome,
         shape=outcome.part.shape if outcome.part else None,
-        made="housing" if outcome.spec.technology == "cavity" else "board",
+        made={"cavity": "housing", "ltcc": "module"}.get(outcome.spec.technology, "board"),
+        view=view,
         cable=cable,
         columns=outcome.scorecard.columns,
         charts=charts.charts(outcome),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from layoutgen.circuit import cable
 from layoutgen.geometry.housing import Housing
 from layoutgen.inputs.spec import Spec
+from layoutgen.report.chip import chip_sentence
 from layoutgen.report.figures import figure_table, missed
 from layoutgen.report.outcome import Outcome
 from layoutgen.report.zeros import strayed_zeros
@@ -76,6 +77,8 @@ def summary(outcome: Outcome) -> str:
             f"{mm:.1f}" for mm in (part.shape.outside_mm if isinstance(part.shape, Housing) else part.shape.size_mm)
         )
         lines.append(f"{outcome.noun.capitalize()}: {size} mm, with {part.verdict.design.cell.summary}.")
+        if outcome.module:
+            lines.append(chip_sentence(outcome.module))
         if part.cables_mm:
             lines.append(
                 f"Cables to the antennas: {' and '.join(f'{mm:.1f}' for mm in part.cables_mm)} mm of {cable.NAME}."

@@ -8,6 +8,8 @@ from layoutgen.geometry.process import Machining, Process
 from layoutgen.report.picture import rendered
 from layoutgen.technology.cavity.shapes import sizes_at
 from layoutgen.technology.cavity.tables import CavityTables, look_up_cavities
+from layoutgen.technology.ltcc.cells import turns_of
+from layoutgen.technology.ltcc.tables import CAPACITORS, Q_HZ, ChipTables
 from layoutgen.technology.microstrip.filters.shapes import proportions
 from layoutgen.technology.microstrip.filters.tables import ResonatorTables, feed_positions
 from layoutgen.technology.microstrip.tables import Tables
@@ -79,6 +81,25 @@ def plot_cavities(tables: CavityTables, process: Machining) -> bytes:
     for axes, name in zip(joints, ("Window width", "Wire height", "Probe length"), strict=True):
         axes.set(xlabel=f"{name} (mm)", ylabel="k")
     post.legend(fontsize="small")
+    return _finished(figure)
+
+
+def plot_chips(tables: ChipTables, name: str) -> bytes:
+    """A row for the inductors, and one for the capacitors."""
+    figure = Figure(figsize=(13, 8), layout="constrained")
+    size = " × ".join(f"{mm:g}" for mm in tables.package)
+    figure.suptitle(f"{name}: full-wave, the cells of a {size} mm chip, seen from its terminals", parse_math=False)
+    inductors, capacitors = figure.subplots(2, 3)
+    for key, rows in tables.rows.items():
+        coiled = key not in CAPACITORS
+        label = f"helix of {turns_of(int(key[6:])):g} turns" if key.startswith("helix") else key
+        figures = [(row.nh if coiled else row.pf, row.q, (row.self_resonance_hz or np.nan) / 1e9) for row in rows]
+        titles = "Inductance (nH)" if coiled else "Capacitance (pF)", f"Q at {Q_HZ / 1e9:g} GHz", "Self-resonance (GHz)"
+        for axes, values, title in zip(inductors if coiled else capacitors, np.transpose(figures), titles, strict=True):
+            axes.semilogy([row.size_mm for row in rows], values, ".-", label=label)
+            axes.set(xlabel="Length, or the vias' height (mm)" if coiled else "Length (mm)", ylabel=title)
+    inductors[0].legend()
+    capacitors[0].legend()
     return _finished(figure)
 
 

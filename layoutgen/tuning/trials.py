@@ -9,6 +9,7 @@ from layoutgen.em.solver import Solution, solve
 from layoutgen.geometry.layout import Layout
 from layoutgen.metrics.goals import Figures, Scorecard
 from layoutgen.progress import Progress
+from layoutgen.tuning.assembly import Assembly
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,15 @@ class Trials:
     slope_hertz: Floats
     progress: Progress
     steps: list[Step] = field(default_factory=list)
+    assembly: Assembly | None = None
 
     def solve(
         self, layout: Layout, mesh: MeshName, *, thick: bool = False, slopes: bool = False, hertz: Floats | None = None
     ) -> Solution:
         hertz = self.hertz if hertz is None else hertz
         solution = solve(layout, hertz, mesh, thick=thick, derivatives_at=self.slope_hertz if slopes else None)
+        if self.assembly:
+            solution = self.assembly.mount(solution)
         self.log(mesh, solution.unknowns, solution.response, thick)
         return solution
 

@@ -10,9 +10,9 @@ from layoutgen.geometry.layout import Launch, Layout, Port, Stackup, Via
 from layoutgen.geometry.process import Process, Rules, Spread
 from layoutgen.inputs.process import load_process
 from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.floorplan import Site
 from layoutgen.technology.microstrip.all_pole.routing import route
 from layoutgen.technology.microstrip.kit import kit_for
+from layoutgen.technology.microstrip.shunt.floorplan import Site
 from layoutgen.technology.microstrip.tables import look_up
 from layoutgen.technology.microstrip.tabulation import tables_for
 

@@ -18,10 +18,12 @@ from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.design import GRID_MM
 from layoutgen.technology.microstrip.all_pole.cell import AllPoleCell
 from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.floorplan import Plan, SidePlan, Site
-from layoutgen.technology.microstrip.all_pole.routing import fit, route
-from layoutgen.technology.microstrip.all_pole.search import Space
+from layoutgen.technology.microstrip.all_pole.floorplan import StripPlan
+from layoutgen.technology.microstrip.all_pole.routing import route
+from layoutgen.technology.microstrip.all_pole.space import StripSpace
 from layoutgen.technology.microstrip.kit import kit_for
+from layoutgen.technology.microstrip.shunt.floorplan import SidePlan, Site
+from layoutgen.technology.microstrip.shunt.routing import fit
 from layoutgen.technology.microstrip.tables import look_up
 from layoutgen.technology.microstrip.tabulation import tables_for
 
@@ -65,8 +67,8 @@ def test_any_lengths_give_a_board_that_keeps_the_rules_and_meshes(seed, name, op
     random = np.random.default_rng(seed)
     kit = kit_at(name, np.exp(random.uniform(np.log(0.7e9), np.log(6e9))))
     site = Site(round(random.uniform(11, 70), 1) if pitched else None, connectors)
-    topology = Topology(opposed, int(random.integers(1, 3)))
-    space = Space(kit, topology, site, alike=False)
+    topology = Topology(int(random.integers(1, 3)), opposed)
+    space = StripSpace(kit, topology, site, alike=False)
     lengths = {key: value.item() for key, value in space.lengths(random.random((1, space.size))).items()}
     cell, dimensions = route(kit, topology, site, lengths)
     layout = cell.layout(on_grid(dimensions))
@@ -82,7 +84,7 @@ def test_any_lengths_give_a_board_that_keeps_the_rules_and_meshes(seed, name, op
 
 
 def test_lengths_that_can_be_routed_are_kept():
-    cell, dimensions = route(kit_at("ro4003c-0.813mm", 2.45e9), Topology(True, 1), Site(), LENGTHS)
+    cell, dimensions = route(kit_at("ro4003c-0.813mm", 2.45e9), Topology(1, True), Site(), LENGTHS)
     routed = cell.lengths(dimensions[None])
     assert {name: routed[name].item() for name in LENGTHS} == pytest.approx(LENGTHS, abs=1e-3)
 
@@ -96,7 +98,7 @@ def test_long_strips_are_folded_where_they_would_set_the_height():
         "antenna_line_1": 5.0,
         "antenna_line_2": 5.0,
     }
-    cell, dimensions = route(kit, Topology(False, 1), Site(), lengths)
+    cell, dimensions = route(kit, Topology(1, False), Site(), lengths)
     layout = cell.layout(on_grid(dimensions))
     assert cell.plan.folded
     assert max(layout.size_mm) < 55
@@ -106,8 +108,8 @@ def test_long_strips_are_folded_where_they_would_set_the_height():
 @pytest.mark.parametrize("opposed", [True, False])
 def test_the_circuit_is_near_the_full_wave_solve_of_its_copper(opposed):
     kit, hertz = kit_at("ro4003c-0.813mm", 2.45e9), np.linspace(2.4e9, 2.5e9, 3)
-    sides = tuple(SidePlan(on_top, "straight", 0, (0,), False) for on_top in (True, not opposed))
-    cell = AllPoleCell(kit, Plan(Topology(opposed, 1), Site(), sides))
+    side = SidePlan("straight", 0, (0,), False)
+    cell = AllPoleCell(kit, StripPlan(Site(), (side, side), 0, Topology(1, opposed), (True, not opposed)))
     dimensions = on_grid(fit(cell, LENGTHS)[1])
     circuit = cell.circuit(dimensions[None], hertz, nominal(3))[0]
     assert np.abs(circuit - solve(cell.layout(dimensions), hertz).response.s).max() < 0.12

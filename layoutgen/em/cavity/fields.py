@@ -12,8 +12,7 @@ import scipy.linalg
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.constants import MU0_H_PER_M
 from layoutgen.em.cavity.meshing import Grid
-from layoutgen.em.settings import RESOLUTIONS, MeshTooLargeError
-from layoutgen.em.sweep import port_factor, wavenumber
+from layoutgen.em.settings import RESOLUTIONS, MeshTooLargeError, port_factor, wavenumber
 from layoutgen.geometry.housing import PTFE_PERMITTIVITY, Feed
 from layoutgen.geometry.solids import INNER, PTFE
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.em.cavity.fields import Equations, Projection
-from layoutgen.em.sweep import port_factor, wavenumber
+from layoutgen.em.settings import port_factor, wavenumber
 
 NEGLIGIBLE = 2e-3
 

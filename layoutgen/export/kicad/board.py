@@ -5,11 +5,13 @@ from shapely import LinearRing
 from layoutgen.export.contours import keyholed
 from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.footprint import KICAD_6, Site, connector_footprint, network_footprint
-from layoutgen.export.kicad.parts import GROUND, connectors, network
+from layoutgen.export.kicad.mounted import mounted_footprint
+from layoutgen.export.kicad.parts import connectors, mounted, network
 from layoutgen.export.kicad.sexpr import node, points, quoted, title_block
 from layoutgen.export.kicad.shapes import filled, layer, outlined, placed, zone_outline
 from layoutgen.export.lands import shield_lands
 from layoutgen.export.order import Order
+from layoutgen.geometry.layout import GROUND
 
 COPPER_LAYERS = {0: "F.Cu", 31: "B.Cu"}
 OTHER_LAYERS = {
@@ -56,6 +58,7 @@ def files(order: Order) -> dict[str, File]:
         *(node("net", number, quoted(name)) for name, number in nets.items()),
         network_footprint(order, site),
         *(connector_footprint(order, *connector, site) for connector in connectors(order)),
+        *(mounted_footprint(order, *part, site) for part in mounted(order)),
         *outlined("gr_poly", [layout.outline], "Edge.Cuts", site.origin),
         *filled("gr_poly", shield_lands(layout), "B.Mask", site.origin),
         _ground(order, site),

@@ -14,8 +14,19 @@ from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.parts import Part, connectors, library_id, network
 from layoutgen.export.kicad.sexpr import effects, node, quoted
 from layoutgen.export.kicad.shapes import SOLID_TO_ZONES, filled, layer, outlined, placed, surface_pad, zone_outline
-from layoutgen.export.lands import SNAP_MM, areas, bottom_pads, depth_of, launch_at, port_pad, strip, via_pad_mm
-from layoutgen.export.order import Order
+from layoutgen.export.lands import (
+    SNAP_MM,
+    areas,
+    bottom_pads,
+    courtyard,
+    depth_of,
+    launch_at,
+    port_pad,
+    strip,
+    top_openings,
+    via_pad_mm,
+)
+from layoutgen.export.order import Order, Titled
 from layoutgen.geometry.layout import Launch, Port
 
 KICAD_6, KICAD_7 = 20211014, 20221018
@@ -50,20 +61,24 @@ def files(order: Order) -> dict[str, File]:
 
 def network_footprint(order: Order, site: Site | None = None, version: int = KICAD_6) -> str:
     layout, part, origin = order.layout, network(order), (0.0, 0.0)
-    ground = len(layout.ports) + 1
+    ground = len(part.nets)
     lands = [pad for launch in layout.launches for pad in launch.ground_pads]
     pads, labels, left_to_pads = [], [], list(lands)
     for number, port in enumerate(layout.ports, 1):
         pad, pad_only = _line_end(order, port)
         left_to_pads.append(pad_only)
-        pads.append(surface_pad(number, pad, "F", origin, _net(part, number, site)))
+        pads.append(surface_pad(number, pad, "F", origin, net_of(part, number, site)))
         label = placed(pad.centroid.coords, origin)[0]
-        labels.append(_text("user", part.nets[number - 1], label))
-    pads += [surface_pad(ground, land, "F", origin, _net(part, ground, site)) for land in lands]
+        labels.append(legend("user", part.nets[number - 1], label))
+    pads += [surface_pad(ground, land, "F", origin, net_of(part, ground, site)) for land in lands]
+    for net, pad, pad_only in _under_parts(order):
+        number = part.nets.index(net) + 1
+        pads.append(surface_pad(number, pad, "F", origin, net_of(part, number, site), bare=False))
+        left_to_pads.append(pad_only)
     for via in layout.vias:
         size = via_pad_mm(order, via)
         shape = (node("at", via.x_mm, -via.y_mm), node("size", size, size), node("drill", via.drill_mm))
-        joins = ("(layers *.Cu *.Mask)", _net(part, ground, site), SOLID_TO_ZONES)
+        joins = ("(layers *.Cu *.Mask)", net_of(part, ground, site), SOLID_TO_ZONES)
         pads.append(node("pad", quoted(str(ground)), "thru_hole circle", *shape, *joins))
 
     stackup = layout.stackup
@@ -78,9 +93,10 @@ def network_footprint(order: Order, site: Site | None = None, version: int = KIC
         tie = ["(attr exclude_from_pos_files exclude_from_bom allow_soldermask_bridges)"]
         tie += [node("net_tie_pad_groups", quoted(group))] if group else []
     taken = [_courtyard(order, port, launch) for _, port, launch in connectors(order)]
-    courtyard = layout.outline - shapely.union_all(taken).buffer(COURTYARD_GAP_MM, join_style="mitre")
+    taken += [courtyard(each) for each in layout.parts]
+    own = layout.outline - shapely.union_all(taken).buffer(COURTYARD_GAP_MM, join_style="mitre")
     left, bottom, right, top = layout.outline.bounds
-    return _footprint(
+    return footprint(
         order,
         part,
         site,
@@ -89,12 +105,12 @@ def network_footprint(order: Order, site: Site | None = None, version: int = KIC
         node("descr", quoted(" ".join([description, *order.notes]))),
         node("tags", quoted("net tie microstrip")),
         *tie,
-        _text("reference", part.reference if site else "REF**", ((left + right) / 2, -top - 1.5)),
-        _text("value", part.symbol, ((left + right) / 2, -bottom + 1.5)),
+        legend("reference", part.reference if site else "REF**", ((left + right) / 2, -top - 1.5)),
+        legend("value", part.symbol, ((left + right) / 2, -bottom + 1.5)),
         *labels,
         *filled("fp_poly", areas(shapely.union_all(layout.copper) - shapely.union_all(left_to_pads)), "F.Cu", origin),
-        *filled("fp_poly", [layout.outline], "F.Mask", origin),
-        *outlined("fp_poly", areas(courtyard), "F.CrtYd", origin),
+        *filled("fp_poly", top_openings(layout), "F.Mask", origin),
+        *outlined("fp_poly", areas(own), "F.CrtYd", origin),
         *pads,
         # On a board, a footprint's zones are in the board's coordinates, unlike everything else in it.
         _keep_out(layout.outline, site.origin if site else origin),
@@ -106,7 +122,7 @@ def connector_footprint(order: Order, part: Part, port: Port, launch: Launch, si
     layout, origin = order.layout, (-port.x_mm, port.y_mm)
     barrel = _barrel(order, port)
     x, y = placed(barrel.centroid.coords, origin)[0]
-    return _footprint(
+    return footprint(
         order,
         part,
         site,
@@ -114,13 +130,13 @@ def connector_footprint(order: Order, part: Part, port: Port, launch: Launch, si
         KICAD_6,
         node("descr", quoted(f"SMA jack, edge mount, for a {order.thickness_mm:g} mm board")),
         "(attr smd)",
-        _text("reference", part.reference if site else "REF**", (x, y - 1)),
-        _text("value", part.symbol, (x, y + 1)),
+        legend("reference", part.reference if site else "REF**", (x, y - 1)),
+        legend("value", part.symbol, (x, y + 1)),
         *outlined("fp_poly", [barrel], "F.Fab", origin),
         *outlined("fp_poly", [_courtyard(order, port, launch)], "F.CrtYd", origin),
-        surface_pad(1, port_pad(layout, port, launch.pin_mm), "F", origin, _net(part, 1, site)),
-        *(surface_pad(2, pad, "F", origin, _net(part, 2, site)) for pad in launch.ground_pads),
-        *(surface_pad(2, pad, "B", origin, _net(part, 2, site)) for pad in bottom_pads(layout, launch)),
+        surface_pad(1, port_pad(layout, port, launch.pin_mm), "F", origin, net_of(part, 1, site)),
+        *(surface_pad(2, pad, "F", origin, net_of(part, 2, site)) for pad in launch.ground_pads),
+        *(surface_pad(2, pad, "B", origin, net_of(part, 2, site)) for pad in bottom_pads(layout, launch)),
     )
 
 
@@ -141,6 +157,18 @@ def _line_end(order: Order, port: Port) -> tuple[Polygon, Polygon]:
     return pad, strip(port, width, -SNAP_MM, round(run - OVERLAP_MM, 3)) if run > OVERLAP_MM else Polygon()
 
 
+def _under_parts(order: Order) -> list[tuple[str, Polygon, Polygon]]:
+    """The same for the parts' pads, each with its net. Copper that reaches no port is one pad all over."""
+    layout, found = order.layout, {}
+    ends = shapely.points([(port.x_mm, port.y_mm) for port in layout.ports])
+    for net, pad in (pair for part in layout.parts for pair in zip(part.nets, part.pads, strict=True)):
+        piece = max(layout.copper, key=lambda piece: (piece & pad).area)
+        reach = order.process.rules.gap_mm + OVERLAP_MM
+        near = [areas(piece & pad.buffer(mm, join_style="mitre"))[0] for mm in (reach + OVERLAP_MM / 2, reach)]
+        found[net] = near if shapely.dwithin(piece, ends, SNAP_MM).any() else [piece, piece]
+    return [(net, pad, pad_only) for net, (pad, pad_only) in found.items()]
+
+
 def _barrel(order: Order, port: Port) -> Polygon:
     width, length = BARREL_MM
     edge = depth_of(port, order.layout.outline, 0)
@@ -152,7 +180,8 @@ def _courtyard(order: Order, port: Port, launch: Launch) -> Polygon:
     return shapely.union_all([pin, _barrel(order, port), *launch.ground_pads]).envelope
 
 
-def _footprint(order: Order, part: Part, site: Site | None, anchor: Point, version: int, *body: str) -> str:
+def footprint(order: Titled, part: Part, site: Site | None, anchor: tuple[float, ...], version: int, *body: str) -> str:
+    """`anchor` is its place on the layout, and may end in the degrees by which it is turned."""
     if site is None:
         header = [quoted(part.footprint), node("version", version), "(generator layoutgen)", layer("F.Cu")]
     else:
@@ -161,20 +190,20 @@ def _footprint(order: Order, part: Part, site: Site | None, anchor: Point, versi
             "locked",
             layer("F.Cu"),
             node("tstamp", order.uuid(f"footprint {part.reference}")),
-            node("at", *placed([anchor], site.origin)[0]),
+            node("at", *placed([(anchor[0], anchor[1])], site.origin)[0], *anchor[2:]),
             node("path", quoted(f"/{order.uuid(part.reference)}")),
         ]
     return node("footprint", *header, *body)
 
 
-def _net(part: Part, pin: int, site: Site | None) -> str:
+def net_of(part: Part, pin: int, site: Site | None) -> str:
     name = part.nets[pin - 1]
     return node("net", site.nets[name], quoted(name)) if site else ""
 
 
-def _text(kind: str, text: str, at: Point) -> str:
+def legend(kind: str, text: str, at: Point, size_mm: float = 1) -> str:
     """On the drawing layer: ink on the top side would load the lines."""
-    return node("fp_text", kind, quoted(text), node("at", *at), layer("F.Fab"), effects(size_mm=1))
+    return node("fp_text", kind, quoted(text), node("at", *at), layer("F.Fab"), effects(size_mm=size_mm))
 
 
 def _keep_out(area: Polygon, origin: Point) -> str:

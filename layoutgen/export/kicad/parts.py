@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 from layoutgen.export.lands import launch_at
 from layoutgen.export.names import safe_name
-from layoutgen.export.order import Order
-from layoutgen.geometry.layout import Launch, Port
-
-GROUND = "GND"
+from layoutgen.export.order import Order, Titled
+from layoutgen.geometry.layout import GROUND, Launch, Mounted, Port
 
 
 @dataclass(frozen=True)
@@ -18,16 +16,18 @@ class Part:
     symbol: str
     footprint: str
     nets: tuple[str, ...]
+    value: str = ""
 
 
 def network(order: Order) -> Part:
-    """Pin k is port k. The ground pin comes last, if any top copper is grounded."""
+    """Pin k is port k. The parts' nets follow, and the ground pin comes last, if any top copper is grounded."""
     nets: list[str] = []
     for port in order.layout.ports:
         name = safe_name(port.name, "port")
         while name == GROUND or name in nets:
             name += f"_{len(nets) + 1}"
         nets.append(name)
+    nets += dict.fromkeys(net for part in order.layout.parts for net in part.nets if net != GROUND)
     if order.layout.vias or order.layout.launches:
         nets.append(GROUND)
     return Part("U1", order.stem, order.stem, tuple(nets))
@@ -43,5 +43,16 @@ def connectors(order: Order) -> list[tuple[Part, Port, Launch]]:
     ]
 
 
-def library_id(order: Order, name: str) -> str:
+def mounted(order: Order) -> list[tuple[Part, Mounted]]:
+    return [(part_of(each), each) for each in order.layout.parts]
+
+
+def part_of(each: Mounted) -> Part:
+    if each.kind != "chip":
+        return Part(each.reference, f"RF-{each.kind}", f"RF-{each.kind}-0402", each.nets, each.value)
+    name = safe_name(each.value, "network")
+    return Part(each.reference, name, name, each.nets, name)
+
+
+def library_id(order: Titled, name: str) -> str:
     return f"{order.stem}:{name}"

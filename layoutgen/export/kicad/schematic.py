@@ -1,13 +1,14 @@
-"""The schematic: the network, a labelled wire on every pin, and a jack on each port that has a launch."""
+"""The schematic: the network, a labelled wire on every pin, a jack on each port that has a launch, and the parts."""
 
 from layoutgen.export.contours import Point
 from layoutgen.export.file import File, text_file
-from layoutgen.export.kicad.parts import Part, connectors, library_id, network
+from layoutgen.export.kicad.parts import Part, connectors, library_id, mounted, network
 from layoutgen.export.kicad.sexpr import effects, node, points, quoted, title_block
 from layoutgen.export.kicad.symbol import (
     GRID_MM,
     JACK,
     LEFT,
+    PARTS,
     RIGHT,
     UP,
     Symbol,
@@ -40,6 +41,13 @@ def files(order: Order) -> dict[str, File]:
             items.append(_wire(order, (start[0] + side * GRID_MM, y), (start[0] + side * WIRE_MM, y)))
             items.append(_symbol(order, jacks[net], JACK, (x, y), mirrored=side > 0))
             items += _lead(order, (x, y - shield.y_mm), shield.angle, jacks[net].nets[1])
+    soldered = mounted(order)
+    for row, (own, each) in enumerate(soldered):
+        x, y = 99 * GRID_MM, (20 + 12 * row) * GRID_MM
+        items.append(_symbol(order, own, PARTS[each.kind], (x, y)))
+        for pin, net in zip(PARTS[each.kind].pins, own.nets, strict=True):
+            items += _lead(order, (x + pin.x_mm, y - pin.y_mm), pin.angle, net)
+    placed = [part, *jacks.values(), *(own for own, _ in soldered)]
     height = centre[1] + symbol.top_mm + 24 * GRID_MM
     schematic = node(
         "kicad_sch",
@@ -51,7 +59,7 @@ def files(order: Order) -> dict[str, File]:
         node("lib_symbols", *definitions(order, prefixed=True)),
         *items,
         '(sheet_instances (path "/" (page "1")))',
-        node("symbol_instances", *(_instance(order, each) for each in (part, *jacks.values()))),
+        node("symbol_instances", *(_instance(order, each) for each in placed)),
     )
     return {"kicad_schematic": text_file(f"kicad/{order.stem}.kicad_sch", schematic)}
 
@@ -97,6 +105,6 @@ def _instance(order: Order, part: Part) -> str:
         quoted(f"/{order.uuid(part.reference)}"),
         node("reference", quoted(part.reference)),
         "(unit 1)",
-        node("value", quoted(part.symbol)),
+        node("value", quoted(part.value or part.symbol)),
         node("footprint", quoted(library_id(order, part.footprint))),
     )

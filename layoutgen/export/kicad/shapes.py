@@ -37,8 +37,8 @@ def zone_outline(polygon: Polygon, origin: Point) -> list[str]:
     return [node("polygon", points(placed(ring, origin))) for ring in rings(polygon)]
 
 
-def surface_pad(number: int, shape: Polygon, side: str, origin: Point, net: str) -> str:
-    """A pad of exactly this shape, on side "F" or "B"."""
+def surface_pad(number: int, shape: Polygon, side: str, origin: Point, net: str, bare: bool = True) -> str:
+    """A pad of exactly this shape, on side "F" or "B". One that is `bare` opens the solder mask too."""
     left, bottom, right, top = shape.bounds
     if shape.envelope.area - shape.area < SNAP_MM**2:
         kind, centre, size = "rect", ((left + right) / 2, (bottom + top) / 2), (right - left, top - bottom)
@@ -56,7 +56,7 @@ def surface_pad(number: int, shape: Polygon, side: str, origin: Point, net: str)
         f"smd {kind}",
         node("at", *placed([centre], origin)[0]),
         node("size", *size),
-        node("layers", quoted(f"{side}.Cu"), quoted(f"{side}.Mask")),
+        node("layers", quoted(f"{side}.Cu"), quoted(f"{side}.Mask") * bare),
         net,
         SOLID_TO_ZONES,
         *drawing,

@@ -1,18 +1,13 @@
 """STEP solids in millimetres, with the origin at the body's lower left bottom corner. Threads are at drill size."""
 
-import os
-import re
-import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 
 from netgen import occ
 
 from layoutgen.export.file import File
 from layoutgen.export.machining.job import Hole, Job
 from layoutgen.export.machining.parts_list import screw_length_mm
+from layoutgen.export.step import step_bytes
 from layoutgen.geometry import housing as parts
 from layoutgen.geometry import solids
 from layoutgen.geometry.layout import DIRECTIONS
@@ -22,8 +17,8 @@ from layoutgen.geometry.solids import Solid
 def files(job: Job) -> dict[str, File]:
     made = {"body": body(job), "lid": lid(job)}
     closed = [made["body"], made["lid"].Move(occ.Vec(0, 0, job.body_mm)), *_fittings(job)]
-    return {"step": File(f"{job.stem}.step", _text(occ.Compound(closed), job.stem))} | {
-        f"{name}_step": File(f"{job.stem}-{name}.step", _text(solid, f"{job.stem}-{name}"))
+    return {"step": File(f"{job.stem}.step", step_bytes(occ.Compound(closed), job.stem))} | {
+        f"{name}_step": File(f"{job.stem}-{name}.step", step_bytes(solid, f"{job.stem}-{name}"))
         for name, solid in made.items()
     }
 
@@ -60,28 +55,3 @@ def _fittings(job: Job) -> Iterator[Solid]:
         sleeve = solids.along_feed(housing, feed, parts.SLEEVE_MM, sizes.cavity_mm / 4) - solids.pocket(housing) - pin
         made += [pin, sleeve]
     return (solid.Move(occ.Vec(0, 0, sizes.floor_mm)) for each in made for solid in each.solids)
-
-
-def _text(solid: Solid, name: str) -> bytes:
-    """Without the time, and without the counts that the writer keeps from one file to the next."""
-    with tempfile.TemporaryDirectory() as folder, _silenced():
-        solid.WriteStep(str(Path(folder) / "part.step"))
-        text = (Path(folder) / "part.step").read_text()
-    text = re.sub(r"'\d{4}-\d\d-\d\dT[\d:]+'", "'2000-01-01T00:00:00'", text)
-    text = re.sub(r"'Open CASCADE STEP translator [\d.]+ \d+([\d.]*)'", rf"'{name}\1'", text)
-    uses = iter(range(1, len(text)))
-    return re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(')\d+", lambda use: f"{use[1]}{next(uses)}", text).encode()
-
-
-@contextmanager
-def _silenced() -> Iterator[None]:
-    """OpenCASCADE reports each file on standard output, below Python's reach."""
-    sys.stdout.flush()
-    kept = os.dup(1)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
-        yield
-    finally:
-        os.dup2(kept, 1)
-        os.close(kept)

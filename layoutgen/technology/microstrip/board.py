@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from layoutgen.geometry.layout import DIRECTIONS, Layout, Net, Port, Via
+from layoutgen.geometry.layout import DIRECTIONS, Layout, Mounted, Net, Port, Via
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.technology.microstrip.launch import sma_launch
 
@@ -24,6 +24,7 @@ def finish_board(
     ports: Sequence[Port],
     nets: Sequence[Net],
     connectors: bool,
+    parts: Sequence[Mounted] = (),
 ) -> Layout:
     """The outline stands the least allowed distance off an edge with ports, and a full margin off the others."""
     lands = [sma_launch(port, kit.lookup.strip.drill_mm) for port in ports if connectors]
@@ -43,4 +44,5 @@ def finish_board(
         stackup=kit.process.stackup,
         nets=(*nets, *(Net((), len(pad_vias) // len(pads)) for _ in pads)),
         launches=tuple(land for land, _ in lands),
+        parts=tuple(parts),
     )

@@ -12,6 +12,8 @@ from layoutgen.inputs.goals import Band
 from layoutgen.progress import Progress
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.technology.design import Design, LineCell, circuit_judge
+from layoutgen.technology.microstrip.carrier.cell import CarrierCell
+from layoutgen.tuning.assembly import Assembly
 from layoutgen.tuning.decoupler.space_mapping import Tuner
 from layoutgen.tuning.tolerance import at_limits
 from layoutgen.tuning.trials import Trials
@@ -39,18 +41,36 @@ def tune(
         if tuned and circuit_judge(design.cell, objective).margin_db(design.dimensions) < HOPEFUL_DB:
             continue
         progress(f"Tuning {design.cell.summary}")
-        tuner = Tuner(trials, objective, design.cell, design.dimensions, COARSER[mesh])
+        cell = design.cell
+        assembly = Assembly(cell.module.response, cell.parts) if isinstance(cell, CarrierCell) else None
+        tuner = Tuner(replace(trials, assembly=assembly), objective, cell, design.dimensions, COARSER[mesh])
         tuner.tune()
         tuned.append((tuner, design))
         if tuner.margin_db > 0:
             break
     tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
     dimensions, network, coarser = _judge_finely(tuner, objective, mesh)
-    thick = trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True, slopes=True)
+    thick = tuner.trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True, slopes=True)
     hertz = band.sweep(21)
     as_made = Response(hertz, network.at(hertz) + thick.response.at(hertz) - coarser.at(hertz))
     evidence = Evidence(mesh, coarser, as_made, at_limits(as_made, thick.derivatives(), spread), tuple(trials.steps))
+    if isinstance(design.cell, CarrierCell) and thick.bare:
+        evidence = _with_parts(evidence, as_made, design.cell, thick.bare)
     return Verdict(replace(design, dimensions=dimensions), network, evidence)
+
+
+def _with_parts(evidence: Evidence, as_made: Response, cell: CarrierCell, bare: Response) -> Evidence:
+    """Add the chip's mesh error to the carrier's, and the spread of the chip and of the series parts to the board's."""
+    nominal = Assembly(cell.module.response, cell.parts)
+
+    def changed(network: Response, other: Assembly) -> Response:
+        return Response(
+            network.hertz, network.s + other.on(bare).at(network.hertz) - nominal.on(bare).at(network.hertz)
+        )
+
+    coarser = changed(evidence.coarser, replace(nominal, chip=cell.module.coarser or nominal.chip))
+    limits = {name: changed(as_made, other) for name, other in nominal.variants(cell.module).items()}
+    return replace(evidence, coarser=coarser, limits={**evidence.limits, **limits})
 
 
 def _judge_finely(tuner: Tuner, objective: DecouplingObjective, mesh: MeshName) -> tuple[Floats, Response, Response]:

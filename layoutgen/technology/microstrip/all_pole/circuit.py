@@ -1,11 +1,8 @@
 """The network as transmission lines: the fast model that searches, and that full-wave solves then correct.
 
-antenna ── antenna_line ──┬── match_line ──┬── ... ── radio_line ── radio
-                        feed              stub
-                          └── tap ── resonator ═ gap ═ resonator ── and the same on the other side
+tee ── feed ── tap ── resonator ═ gap ═ resonator ── tap ── feed ── tee
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,50 +10,32 @@ import numpy as np
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.chain import Chain, hyperbolic, join
 from layoutgen.technology.microstrip.kit import Kit
-
-SIDES = (1, 2)
-Lengths = Mapping[str, Floats]  # millimetres of straight line, by name; one entry a trial
+from layoutgen.technology.microstrip.shunt.circuit import SIDES, Lengths, Matching
 
 
 @dataclass(frozen=True)
-class Topology:
+class Topology(Matching):
     """`opposed` strips are shorted at opposite ends (interdigital), the others at the same end (combline)."""
 
     opposed: bool
-    sections: int
 
     def names(self, side: int) -> list[str]:
         """The lengths of one side that shape the response."""
-        matching = [f"{part}_{side}{letter}" for letter in self.letters for part in ("match_line", "stub")]
-        return [f"antenna_line_{side}", f"feed_{side}", f"tap_{side}", *matching]
+        return [f"antenna_line_{side}", f"feed_{side}", f"tap_{side}", *self.matching_names(side)]
 
     @property
     def summary(self) -> str:
         ends = "opposite ends (interdigital)" if self.opposed else "the same end (combline)"
-        stubs = "one matching stub" if self.sections == 1 else f"{self.sections} matching stubs"
-        return f"two coupled strips shorted at {ends}, and {stubs} for each radio"
-
-    @property
-    def letters(self) -> str:
-        """One for each matching section, from the tee toward the radio."""
-        return "abc"[: self.sections]
+        return f"two coupled strips shorted at {ends}, and {self.stubs}"
 
 
 def network(kit: Kit, topology: Topology, lengths: Lengths, hertz: Floats, corners: Floats) -> Complexes:
     """S shaped (trial, frequency, 4, 4), the radios' ports first."""
     mm = {name: value[:, None] for name, value in lengths.items()}
     wide, narrow = (kit.wave(width, hertz, corners) for width in (kit.line_mm, kit.strip_mm))
-    port = kit.port(hertz)
-    radios, antennas = [], []
-    for side in SIDES:
-        arm = port @ wide.line(mm[f"radio_line_{side}"]) if f"radio_line_{side}" in mm else port
-        for letter in reversed(topology.letters):
-            arm = arm.shunted(wide.open_stub(mm[f"stub_{side}{letter}"]))
-            arm = arm @ wide.line(mm[f"match_line_{side}{letter}"])
-        radios.append((side - 1, arm))
-        antennas.append((side - 1, port @ wide.line(mm[f"antenna_line_{side}"])))
+    arms = topology.arms(kit.port(hertz), wide, mm)
     first, second = (narrow.line(mm[f"feed_{side}"]) for side in SIDES)
-    return join(_through_feeds(first, second, *_at_taps(kit, topology, mm, hertz, corners)), radios + antennas)
+    return join(_through_feeds(first, second, *_at_taps(kit, topology, mm, hertz, corners)), arms)
 
 
 def _at_taps(

@@ -8,8 +8,10 @@ from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
 from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.synthesis.all_pole import FRACTIONAL_BANDWIDTH, AllPole
 from layoutgen.synthesis.objective import nominal
-from layoutgen.technology.microstrip.all_pole.circuit import SIDES, Topology
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
 from layoutgen.technology.microstrip.kit import Kit
+from layoutgen.technology.microstrip.shunt.circuit import SIDES
+from layoutgen.technology.microstrip.shunt.search import matching_lengths
 
 PORT_COUPLINGS = ("S-1", "2-L")
 
@@ -27,17 +29,13 @@ def first_lengths(kit: Kit, topology: Topology, circuit: AllPole) -> dict[str, f
         # Y21 goes as m_S1·m_2L/m12, so weaker port couplings make up for a weaker m12.
         wanted = matrix[name] ** 2 * k / abs(matrix["1-2"]) * (kit.strip.ohm / REFERENCE_OHM) ** 2
         tap = lookup.external_q.where(np.clip(1 / wanted, lookup.external_q.y.min(), lookup.external_q.y.max()))
-        section = circuit.matching[side - 1]
         lengths |= {
             f"antenna_line_{side}": circuit.antenna_lines_degrees[side - 1] * degree,
             f"feed_{side}": 90 * degree * np.sqrt(kit.line.permittivity / kit.strip.permittivity)
             - tap * lookup.resonator_mm,
             f"tap_{side}": tap * lookup.resonator_mm,
         }
-        for letter in topology.letters:
-            first = letter == topology.letters[0]
-            lengths[f"match_line_{side}{letter}"] = (section.line_degrees if first else 90) * degree
-            lengths[f"stub_{side}{letter}"] = section.stub_degrees * first * degree
+        lengths |= matching_lengths(kit, topology, side, circuit.matching[side - 1])
     return lengths
 
 

@@ -1,124 +1,37 @@
-"""Where everything goes: antenna ports on the top edge, radio ports on the bottom, the resonators between.
+"""The two coupled strips, as the core of a shunt board."""
 
-antenna 1        antenna 2          Each side is worked out as if it lay on the right, with x measured
-    │    ┌─┐ ╷╿ ┌───┤ tee           from the middle of the gap and y = 0 at the antenna ports.
-────┤────┘ │ │├─┘   ├──── stub      A `Plan` fixes the shape of each line, and then every position
-    │      └─┤│     │               and every clearance is linear in the dimensions.
-    │        ╽╵     │
- radio 1         radio 2
-"""
-
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
-from layoutgen.geometry.route import DOWN, LEFT, RIGHT, UP, Length, Route
-from layoutgen.technology.microstrip import launch
-from layoutgen.technology.microstrip.all_pole.circuit import SIDES, Topology
+from layoutgen.geometry.route import DOWN, LEFT, RIGHT, Length, Route
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
 from layoutgen.technology.microstrip.kit import Kit
+from layoutgen.technology.microstrip.shunt.circuit import SIDES
+from layoutgen.technology.microstrip.shunt.floorplan import BEND_SHORTENING, Dimension, Plan, SidePlan, Walk
 
-# How a junction differs from its centre lines, in widths. These only seed the full-wave tuning.
-BEND_SHORTENING = 0.62
-TAP_SHORTENING = 0.35
-
-FeedShape = Literal["straight", "down", "up", "loop"]
-Dimension = Callable[[str], Length]
+TAP_SHORTENING = 0.35  # in widths
+RESONATOR_RANGE = (0.7, 1.45)  # of the length that resonates at the band's centre
 
 
 @dataclass(frozen=True)
-class Site:
-    """What the spec asks of the board itself."""
-
-    antenna_pitch_mm: float | None = None
-    connectors: bool = False
-
-
-@dataclass(frozen=True)
-class SidePlan:
-    via_on_top: bool
-    feed: FeedShape
-    antenna_loops: int
-    match_loops: tuple[int, ...]
-    folded_stub: bool
-
-
-@dataclass(frozen=True)
-class Plan:
-    """`jog` is +1 where the antenna ports lie outside the through lines, −1 inside, and 0 on them.
-
-    `folded` strips take a loop to the right together, which shortens a board that they would otherwise dominate.
-    """
+class StripPlan(Plan):
+    """`folded` strips take a loop to the right together, which shortens a board that they would otherwise dominate."""
 
     topology: Topology
-    site: Site
-    sides: tuple[SidePlan, SidePlan]
-    jog: int = 0
+    vias_on_top: tuple[bool, bool]
     folded: bool = False
 
 
-@dataclass(frozen=True)
-class Side:
-    through: Route
-    feed: Route
-    stubs: tuple[Route, ...]
-    via_y: Length
+class StripWalk(Walk):
+    def __init__(self, kit: Kit, plan: StripPlan, mm: Dimension) -> None:
+        super().__init__(kit, plan, mm, kit.strip_mm)
+        self.strips, self.half_pair = plan, self.narrow + mm("gap") / 2
 
-
-@dataclass(frozen=True)
-class Floor:
-    """`lengths` are the circuit's, and the board is sound where no `slack` is negative. `girth` stands for its size."""
-
-    pair: Route
-    sides: tuple[Side, ...]
-    lengths: dict[str, Length]
-    slack: list[Length]
-    girth: Length
-
-
-def place(kit: Kit, plan: Plan, mm: Dimension) -> Floor:
-    """Walk every line. `mm` gives each dimension by name, and which ones it is asked for depends on the plan alone."""
-    return _Walk(kit, plan, mm).floor()
-
-
-class _Walk:
-    def __init__(self, kit: Kit, plan: Plan, mm: Dimension) -> None:
-        self.kit, self.plan, self.mm = kit, plan, mm
-        self.wide, self.narrow, self.clear = kit.line_mm, kit.strip_mm, kit.clearance_mm
-        self.pitch = self.wide + kit.clearance_mm
-        self.lengths: dict[str, Length] = {}
-        self.slack: list[Length] = []
-        self.girth: Length = mm("height")
-        # Only the ports' lines come nearer than this to the top and bottom edges.
-        self.apron = launch.PIN_MM + self.clear if plan.site.connectors else kit.margin_mm
-        # A tee and its first stub may come nearer, as the best antenna line is often very short.
-        self.tee_apron = self.apron if plan.site.connectors else max(self.apron / 2, kit.process.rules.gap_mm)
-        self.top, self.bottom = -self.apron, self.apron - mm("height")
-        self.half_pair = self.narrow + mm("gap") / 2
-
-    def floor(self) -> Floor:
-        pair, taps = self._pair()
-        pitch, offsets = self.plan.site.antenna_pitch_mm, [self.mm("offset_1")]
-        offsets.append(pitch - offsets[0] if pitch and not self.plan.jog else self.mm("offset_2"))
-        if self.plan.site.connectors:
-            self.slack.append(offsets[0] + offsets[1] - launch.PITCH_MM)
-        sides = []
-        for side, style, offset, tap_y in zip(SIDES, self.plan.sides, offsets, taps, strict=True):
-            tee_y = tap_y if style.feed == "straight" else -self.mm(f"tee_{side}")
-            through = self._antenna_line(side, style, offset, tee_y)
-            feed = self._feed(side, style, offset, tee_y, tap_y)
-            stubs = self._matching(side, style, through)
-            via_y = pair.points[0][1] - self.narrow / 2 if style.via_on_top else pair.y + self.narrow / 2
-            sides.append(Side(through, feed, stubs, via_y))
-            self.slack += [*through.slack, *feed.slack, *(slack for stub in stubs for slack in stub.slack)]
-            self.girth = self.girth + offset
-        return Floor(pair, tuple(sides), self.lengths, self.slack + pair.slack, self.girth)
-
-    def _pair(self) -> tuple[Route, list[Length]]:
+    def core(self) -> tuple[Route, list[Length]]:
         """The middle of the gap, from top to bottom, and the height of each tap."""
         mm, narrow = self.mm, self.narrow
         total, top = mm("resonator") + narrow / 2, -mm("resonator_top")
         pair = Route(0.0, top, 0.0)
-        if self.plan.folded:
+        if self.strips.folded:
             # The least lengths are those of the widest gap that a folded pair may have.
             pair.go(DOWN, mm("fold_at"), 3 * narrow).go(RIGHT, mm("fold"), 4 * narrow)
             pair.go(DOWN, 2 * self.half_pair + self.clear).go(LEFT, mm("fold"))
@@ -130,79 +43,25 @@ class _Walk:
         self.lengths["resonator"] = mm("resonator") - (TAP_SHORTENING + pair.bends * BEND_SHORTENING) * narrow
         self.lengths["gap"] = mm("gap")
         taps = []
-        for side, style in zip(SIDES, self.plan.sides, strict=True):
+        for side, on_top in zip(SIDES, self.strips.vias_on_top, strict=True):
             tap = self.lengths[f"tap_{side}"] = mm(f"tap_{side}")
-            taps.append(top - narrow / 2 - tap if style.via_on_top else pair.y + narrow / 2 + tap)
-            if self.plan.folded:
+            taps.append(top - narrow / 2 - tap if on_top else pair.y + narrow / 2 + tap)
+            if self.strips.folded:
                 fold_top = top - mm("fold_at") + self.half_pair
-                self.slack.append(
-                    (taps[-1] - fold_top if style.via_on_top else fold_bottom - taps[-1]) - self.clear - narrow / 2
-                )
+                self.slack.append((taps[-1] - fold_top if on_top else fold_bottom - taps[-1]) - self.clear - narrow / 2)
         self.slack += [self.top - top - (self.pitch if self.plan.jog < 0 else 0), pair.y - self.bottom]
+        self._keep_within_tables()
         return pair, taps
 
-    def _antenna_line(self, side: int, style: SidePlan, offset: Length, tee_y: Length) -> Route:
-        jog, first = self.plan.jog, self.apron + self.wide / 2
-        half_pitch = (self.plan.site.antenna_pitch_mm or 0) / 2
-        route = Route(half_pitch if jog else offset, 0.0, self.wide)
-        if jog:
-            route.go(DOWN, first).go((-jog, 0), jog * (half_pitch - offset), 1.2 * self.wide)
-            self.girth = self.girth + (half_pitch - offset) * (jog > 0) / 2
-        elif style.antenna_loops:
-            self._meander(route.go(DOWN, first), style.antenna_loops, f"antenna_meander_{side}")
-        route.go(DOWN, route.y - tee_y, self.pitch if route.bends else self.tee_apron + self.narrow / 2)
-        self.lengths[f"antenna_line_{side}"] = _electrical(route)
-        return route
+    def _keep_within_tables(self) -> None:
+        resonator, lookup = self.lengths["resonator"], self.kit.lookup
+        least, most = (share * lookup.resonator_mm for share in RESONATOR_RANGE)
+        self.slack += [resonator - least, most - resonator]
+        for tap in (self.lengths[f"tap_{side}"] for side in SIDES):
+            self.slack += [tap - lookup.external_q.x[0] * resonator, lookup.external_q.x[-1] * resonator - tap]
+            self.slack += [tap - self.narrow / 2, resonator - tap - self.narrow]
 
-    def _meander(self, route: Route, loops: int, name: str) -> None:
-        route.meander(RIGHT, loops, self.mm(name), self.pitch)
-        self.girth = self.girth + self.mm(name) / 2
-
-    def _feed(self, side: int, style: SidePlan, offset: Length, tee_y: Length, tap_y: Length) -> Route:
-        """From the edge of the through line to the edge of the strip, its upright legs spread evenly between."""
-        narrow, least = self.narrow, 1.5 * self.narrow
-        route = Route(offset - self.wide / 2, tee_y, narrow)
-        uprights = {"straight": 0, "down": 1, "up": 1, "loop": 2}[style.feed]
-        fold = self.mm("fold") if self.plan.folded and side == SIDES[1] else 0.0
-        gap = (route.x - self.half_pair - fold - uprights * narrow) / (uprights + 1)
-        self.slack.append(gap - self.clear)
-        if style.feed == "loop":
-            route.go(LEFT, gap + narrow / 2).go(DOWN, self.mm(f"feed_loop_{side}"), least).go(LEFT, gap + narrow)
-            self.slack.append(route.y - narrow / 2 - self.bottom)
-        elif uprights:
-            route.go(LEFT, gap + narrow / 2)
-        if uprights:
-            heading = DOWN if style.feed == "down" else UP
-            route.go(heading, heading[1] * (tap_y - route.y), least)
-        route.go(LEFT, route.x - self.half_pair)
-        self.lengths[f"feed_{side}"] = _electrical(route)
-        return route
-
-    def _matching(self, side: int, style: SidePlan, through: Route) -> tuple[Route, ...]:
-        """Carry the through line on from the tee to the radio, with its stubs on the outside."""
-        stubs: list[Route] = []
-        for letter, loops in zip(self.plan.topology.letters, style.match_loops, strict=True):
-            name, before = f"{side}{letter}", _electrical(through)
-            if loops:
-                self._meander(through.go(DOWN, self.pitch), loops, f"match_meander_{name}")
-            through.go(DOWN, self.mm(f"match_line_{name}"), self.pitch if loops or stubs else 0.0)
-            self.lengths[f"match_line_{name}"] = _electrical(through) - before
-            self.slack.append(-self.tee_apron - through.y - self.wide / 2)
-            stub, length = Route(through.x + self.wide / 2, through.y, self.wide), self.mm(f"stub_{name}")
-            if style.folded_stub and letter == self.plan.topology.letters[-1]:
-                stub.go(RIGHT, self.clear + self.wide / 2).go(DOWN, length - stub.length, self.wide)
-                self.slack.append(stub.y - self.bottom)
-            else:
-                stub.go(RIGHT, length, self.narrow / 2)
-                self.slack.append(stub.y - self.wide / 2 - self.bottom)
-            fringe = self.kit.open_end_mm(self.wide, self.kit.line)
-            self.lengths[f"stub_{name}"] = _electrical(stub) + fringe
-            self.girth = self.girth + (stub.x - through.x) / len(style.match_loops)
-            stubs.append(stub)
-        self.lengths[f"radio_line_{side}"] = through.y + self.mm("height")
-        through.go(DOWN, through.y + self.mm("height"))
-        return tuple(stubs)
-
-
-def _electrical(route: Route) -> Length:
-    return route.length - route.bends * BEND_SHORTENING * route.width_mm
+    def feed(self, side: int, style: SidePlan, start_x: Length, tee_y: Length, tap_y: Length) -> Route:
+        fold = self.mm("fold") if self.strips.folded and side == SIDES[1] else 0.0
+        route, room = Route(start_x, tee_y, self.narrow), start_x - self.half_pair - fold
+        return self.wind(route, side, style, (self.half_pair, tap_y), room, self.clear)

@@ -1,0 +1,1 @@
+"""The full-wave solver for multilayer chips, whose metal is all rectangles."""

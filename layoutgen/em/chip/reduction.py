@@ -1,0 +1,81 @@
+"""A chip's model projected on a small block Krylov space, from one factorisation."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from layoutgen.arrays import Floats
+from layoutgen.em.chip.cholesky import Cholesky
+from layoutgen.em.chip.loss import surface_currents
+from layoutgen.em.chip.model import AXES, EVERYWHERE, ChipModel
+from layoutgen.em.settings import port_factor, wavenumber
+from layoutgen.errors import LayoutgenError
+
+MOST_BLOCKS = 30
+TOLERANCE = 1e-4  # the largest change in S that one more block may still make
+
+
+def project(model: ChipModel, top_hz: float) -> dict[str, Any]:
+    """The matrices of `ChipSolution`, on a basis that holds the response up to `top_hz`."""
+    places = model.places()
+    free = np.flatnonzero(~model.metal[tuple(places.T)])
+    curls, fluxes = [model.curl(c)[:, free] for c in AXES], [model.flux_mass(c) for c in AXES]
+    scene, (height, permittivity) = model.scene, model.scene.board
+    everywhere = [model.mass(c) + (permittivity - 1) * model.mass(c, (*EVERYWHERE[:2], (0, height))) for c in AXES]
+    ceramic, more = [scene.fired * model.mass(c, scene.ceramic) for c in AXES], scene.materials.permittivity - 1
+    mass = sparse.block_diag([a + more * b for a, b in zip(everywhere, ceramic, strict=True)], "csr")[free][:, free]
+    # About an imaginary frequency the matrix is positive definite, and no resonance can lie on the expansion point.
+    shift = float(wavenumber(np.array(top_hz / 2))) ** 2
+    system = sparse.csr_array(
+        sum(curl.T @ flux @ curl for curl, flux in zip(curls, fluxes, strict=True)) + shift * mass
+    )
+    ports = model.ports()[free]
+    basis = _krylov(system, mass, Cholesky(system, places[free]), ports, shift, top_hz)
+
+    whole = np.zeros((len(places), basis.shape[1]))
+    whole[free] = basis
+    fields = np.split(whole, np.cumsum([part.shape[0] for part in everywhere])[:-1])
+    swirls = [curl @ basis for curl in curls]
+
+    def squares(vectors: list[Floats], matrices: list[sparse.csr_array]) -> Floats:
+        """Of the components in the plane, then of the upright one."""
+        x, y, z = (each.T @ (matrix @ each) for each, matrix in zip(vectors, matrices, strict=True))
+        return np.stack([x + y, z])
+
+    return {
+        "stiffness": squares(swirls, fluxes),
+        "mass": squares(fields, everywhere),
+        "ceramic_mass": squares(fields, ceramic),
+        "surface": surface_currents(model, swirls),
+        "ports": basis.T @ ports,
+        "unknowns": len(free),
+    }
+
+
+def _krylov(
+    system: sparse.csr_array, mass: sparse.csr_array, factors: Cholesky, ports: Floats, shift: float, top_hz: float
+) -> Floats:
+    """Columns that are orthonormal in `mass`."""
+    hertz = np.linspace(top_hz / 20, top_hz, 20)
+    basis, weighted, load, before = ports[:, :0], ports[:, :0], ports, np.full((1, 1, 1), np.inf + 0j)
+    for _ in range(MOST_BLOCKS):
+        block = factors.solve(load)
+        block += factors.solve(load - system @ block)
+        for _ in range(2):
+            block -= basis @ (weighted.T @ block)
+            block = block @ np.linalg.inv(np.linalg.cholesky(block.T @ (mass @ block))).T
+        load = mass @ block
+        basis, weighted = np.hstack([basis, block]), np.hstack([weighted, load])
+        seen, factor = basis.T @ ports, port_factor(hertz)[:, None, None]
+        squared = (shift + wavenumber(hertz) ** 2)[:, None, None] * np.eye(len(seen))
+        s = (
+            2
+            * factor
+            * seen.T
+            @ np.linalg.solve(basis.T @ (system @ basis) - squared + factor * seen @ seen.T, seen[None])
+        )
+        if np.abs(s - before).max() < TOLERANCE:
+            return basis
+        before = s
+    raise LayoutgenError("the chip's frequency sweep did not converge: the chip is too large for its band")

@@ -1,0 +1,43 @@
+"""What the chip solver is given: a chip alone, or one on a piece of board."""
+
+from dataclasses import dataclass
+
+from shapely import Polygon
+
+from layoutgen.geometry.chip import Chip, ChipVia, Materials
+from layoutgen.geometry.layout import Gap
+
+Box = tuple[tuple[float, float], ...]  # from and to, along each axis
+AIR_PER_LENGTH = 0.5
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Metal k lies at `levels_mm[k]`, and each gap at the level that comes with it. The last level is the top.
+
+    A `board` has a height and a permittivity, and fills everything below that height.
+    """
+
+    levels_mm: tuple[float, ...]
+    metals: tuple[tuple[Polygon, ...], ...]
+    vias: tuple[ChipVia, ...]
+    gaps: tuple[tuple[Gap, int], ...]
+    ceramic: Box
+    materials: Materials
+    board: tuple[float, float] = (0.0, 1.0)
+    fired: bool = True  # if not, the ceramic's box is left empty
+
+    @property
+    def air_mm(self) -> float:
+        """From the ceramic to the walls beside it and above."""
+        return round(AIR_PER_LENGTH * (self.ceramic[0][1] - self.ceramic[0][0]) + 1, 3)
+
+    def description(self) -> str:
+        metals = [[piece.wkb_hex for piece in level] for level in self.metals]
+        return repr((vars(self) | {"metals": metals}).values())
+
+
+def scene_of(chip: Chip) -> Scene:
+    left, bottom, right, top = chip.outline.bounds
+    box, gaps = ((left, right), (bottom, top), (0.0, chip.levels_mm[-1])), tuple((gap, 0) for gap in chip.gaps)
+    return Scene(tuple(chip.levels_mm), chip.metals, chip.vias, gaps, box, chip.materials)

@@ -1,0 +1,95 @@
+"""A chip's GDS files, its layer map, and each tape's Gerber and punch files. All are seen from above."""
+
+import csv
+import io
+
+import gdstk
+import shapely
+from gerber_writer import DataLayer
+
+from layoutgen.artwork.tapes import FIRED, GREEN, OUTLINE_LAYER, Tapes, metal_layer, tapes_of, via_layer
+from layoutgen.export.chip.job import ChipJob
+from layoutgen.export.contours import keyholed
+from layoutgen.export.excellon import drill_file
+from layoutgen.export.file import File, text_file
+from layoutgen.export.gds import HOLE_SIDES, LONGEST_NAME, UM_PER_MM, gds_file
+from layoutgen.export.gerber import commands, fill, trace_outline
+from layoutgen.geometry.layout import Via
+
+
+def gds_files(job: ChipJob) -> dict[str, File]:
+    stem = job.stem.replace("-", "_")[: LONGEST_NAME - len("_PANEL" + GREEN)]
+    fired, green = _cell(stem + FIRED, tapes_of(job.chip)), _cell(stem + GREEN, job.green)
+    panel, spacing = _cell(f"{stem}_PANEL{GREEN}", job.marks), [mm * UM_PER_MM for mm in job.pitch_mm]
+    x, y = (mm * UM_PER_MM for mm in job.places[0])
+    panel.add(
+        gdstk.Reference(green, (x, y), columns=job.counts[0], rows=job.counts[1], spacing=(spacing[0], spacing[1]))
+    )
+
+    def written(ending: str, *cells: gdstk.Cell) -> File:
+        library = gdstk.Library(stem, unit=1e-6, precision=1e-9).add(*cells)
+        return gds_file(f"chip/{job.stem}-{ending}.gds", library)
+
+    return {
+        "gds": written("fired", fired),
+        "green_gds": written("green", green),
+        "green_panel_gds": written("green-panel", green, panel),
+    }
+
+
+def layer_map(job: ChipJob) -> dict[str, File]:
+    chip, text = job.chip, io.StringIO()
+    table = csv.writer(text)
+    table.writerow(("GDS layer", "Datatype", "Holds", "Tape", "Fired tape (mm)", "Green tape (mm)", "File ends in"))
+    table.writerow((OUTLINE_LAYER, 0, "outline", "", "", "", "outline.gbr"))
+    for level, metal in enumerate(chip.metals):
+        tape = max(level, 1)
+        sizes = tape, f"{chip.tapes_mm[tape - 1]:g}", f"{job.green_mm(tape):.4f}"
+        if level and any(via.tape == level for via in chip.vias):
+            table.writerow((via_layer(level), 0, f"vias {level}", *sizes, _punch_name(level)))
+        if metal:
+            holds = f"metal {level}, on top of the tape" if level else "metal 0, the terminals, under the tape"
+            table.writerow((metal_layer(level), 0, holds, *sizes, _print_name(level)))
+    return {"layer_map": File("chip/layer-map.csv", text.getvalue().encode())}
+
+
+def tape_files(job: ChipJob) -> dict[str, File]:
+    """At green size, for one chip and for the panel."""
+    files, count = {}, len(job.chip.metals)
+    remark = f"GREEN size: {job.growth:.5f} times the fired size"
+    for folder, part, artwork in (("green", "Single", job.green), ("green-panel", "Array", job.panel)):
+        layers = {"outline.gbr": DataLayer("Profile,NP")}
+        trace_outline(layers["outline.gbr"], artwork.outline)
+        for level, metal in enumerate(artwork.metals):
+            if metal:
+                layers[_print_name(level)] = DataLayer(f"Copper,L{count + 1 - level},{'Inr' if level else 'Bot'}")
+                fill(layers[_print_name(level)], metal, "Conductor")
+        start = f"chip/{folder}/{job.stem}-{folder}-"
+        made = [text_file(start + name, f"G04 {remark}*", *commands(job, each, part)) for name, each in layers.items()]
+        for tape in job.tapes:
+            if vias := [Via(via.x_mm, via.y_mm, via.diameter_mm) for via in artwork.vias if via.tape == tape]:
+                span, kind = f"{count + 1 - tape},{count + 2 - tape}", "Buried" if tape > 1 else "Blind"
+                made.append(drill_file(start + _punch_name(tape), vias, span, kind, remark))
+        for file in sorted(made, key=lambda file: file.path):
+            files[f"{folder}-{file.path.removeprefix(start)[:-4]}".replace("-", "_")] = file
+    return files
+
+
+def _print_name(level: int) -> str:
+    return f"tape{level:02}-metal.gbr" if level else "tape01-terminals.gbr"
+
+
+def _punch_name(tape: int) -> str:
+    return f"tape{tape:02}-punch.drl"
+
+
+def _cell(name: str, artwork: Tapes) -> gdstk.Cell:
+    cell = gdstk.Cell(name)
+    shapes = [(OUTLINE_LAYER, artwork.outline)]
+    shapes += [(metal_layer(level), piece) for level, metal in enumerate(artwork.metals) for piece in metal]
+    for via in artwork.vias:
+        disc = shapely.Point(via.x_mm, via.y_mm).buffer(via.diameter_mm / 2, HOLE_SIDES // 8)
+        shapes.append((via_layer(via.tape), disc))
+    return cell.add(
+        *(gdstk.Polygon(each, layer).scale(UM_PER_MM) for layer, shape in shapes for each in keyholed(shape))
+    )

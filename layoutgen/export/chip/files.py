@@ -1,0 +1,49 @@
+"""Every file needed to have a chip made, and to put it on a board."""
+
+from collections.abc import Sequence
+
+from layoutgen.export.chip import artwork, notes
+from layoutgen.export.chip.job import ChipJob
+from layoutgen.export.file import File, text_file
+from layoutgen.export.kicad.mounted import mounted_footprint
+from layoutgen.export.kicad.parts import part_of
+from layoutgen.export.kicad.symbol import PARTS, definition, library_file
+from layoutgen.export.names import one_line
+from layoutgen.geometry.chip import Chip, Cofiring
+from layoutgen.geometry.layout import Mounted
+
+
+def chip_files(chip: Chip, process: Cofiring, mounted: Mounted, remarks: Sequence[str] = ()) -> dict[str, File]:
+    """The files of the folder chip/, under their keys in report.json. `mounted` is the chip on its carrier."""
+    from layoutgen.export.chip import drawing
+
+    job, part = ChipJob(one_line(mounted.value), tuple(map(one_line, remarks)), chip, process), part_of(mounted)
+    footprint, symbol = mounted_footprint(job, part, mounted), definition(job, part, PARTS["chip"], prefixed=False)
+    return {
+        **notes.files(job),
+        **drawing.files(job),
+        **artwork.gds_files(job),
+        **artwork.layer_map(job),
+        "kicad_footprint": text_file(f"chip/{job.stem}.pretty/{job.stem}.kicad_mod", footprint),
+        "kicad_symbol": library_file(f"chip/{job.stem}.kicad_sym", [symbol]),
+        "step": File(f"chip/{job.stem}.step", _step(job)),
+        **artwork.tape_files(job),
+    }
+
+
+def _step(job: ChipJob) -> bytes:
+    """The fired body on its terminals, whose underside is z = 0."""
+    from netgen import occ
+
+    from layoutgen.export.step import step_bytes
+
+    chip, lift = job.chip, job.chip.materials.metal_mm
+    left, bottom, right, top = chip.outline.bounds
+    solids = [occ.Box((left, bottom, lift), (right, top, chip.size_mm[2]))]
+    for terminal in chip.terminals:
+        first, *others = terminal.exterior.reverse().coords[:-1]
+        pen = occ.WorkPlane().MoveTo(*first)
+        for corner in others:
+            pen = pen.LineTo(*corner)
+        solids.append(pen.Close().Face().Extrude(lift))
+    return step_bytes(occ.Compound(solids), job.stem)

@@ -1,0 +1,105 @@
+"""What every file of a chip is written from, and its artwork at each of three sizes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from layoutgen.artwork.tapes import Tapes, tapes_of
+from layoutgen.export.order import Titled
+from layoutgen.geometry.chip import Chip, ChipVia, Cofiring
+
+BORDER_MM = 6.0  # of a panel, for its marks
+HOLE_MM = 1.0
+CROSS_MM, MARK_MM, STROKE_MM = 2.0, 1.5, 0.15
+
+
+@dataclass(frozen=True)
+class ChipJob(Titled):
+    chip: Chip
+    process: Cofiring
+
+    @property
+    def growth(self) -> float:
+        """From a fired size in the plane to the green one."""
+        return 1 / (1 - self.process.plane_shrinkage)
+
+    @property
+    def tapes(self) -> range:
+        return range(1, len(self.chip.tapes_mm) + 1)
+
+    def green_mm(self, tape: int) -> float:
+        return self.chip.tapes_mm[tape - 1] / (1 - self.process.height_shrinkage)
+
+    @property
+    def green(self) -> Tapes:
+        return _copies(tapes_of(self.chip), self.growth, [(0.0, 0.0)])
+
+    @property
+    def pitch_mm(self) -> tuple[float, float]:
+        """Of the panel, green."""
+        x, y = (round((mm + self.process.street_mm) * self.growth, 4) for mm in self.chip.size_mm[:2])
+        return x, y
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        """The panel's columns and rows."""
+        columns, rows = (int((self.process.panel_mm - 2 * BORDER_MM) // mm) for mm in self.pitch_mm)
+        return columns, rows
+
+    @property
+    def marks(self) -> Tapes:
+        """The panel without its chips: a cross on every printed level and a hole in every tape at three corners,
+        so that no tape fits turned or upside down, and a dicing mark at each end of each street among the terminals.
+        """
+        half = self.process.panel_mm / 2
+        corners = np.array([(-1, -1), (1, -1), (-1, 1)]) * (half - BORDER_MM / 4) * [1, 1 - BORDER_MM / half]
+        holes = [ChipVia(x, y, HOLE_MM, tape) for tape in self.tapes for x, y in corners.round(4).tolist()]
+        cross = _bar(0, 0, CROSS_MM, STROKE_MM) | _bar(0, 0, STROKE_MM, CROSS_MM)
+        crosses = tuple(_moved(cross, 1, (x, y + np.sign(y) * CROSS_MM)) for x, y in corners)
+        (across, up), dicing = (np.multiply(self.counts, self.pitch_mm) + MARK_MM + 1) / 2, []
+        for side in (-1, 1):
+            dicing += [_bar(x, side * up, STROKE_MM, MARK_MM) for x in self._along(0, 1)]
+            dicing += [_bar(side * across, y, MARK_MM, STROKE_MM) for y in self._along(1, 1)]
+        metals = [crosses if metal else () for metal in self.chip.metals]
+        return Tapes(((*crosses, *dicing), *metals[1:]), tuple(holes), shapely.box(-half, -half, half, half))
+
+    @property
+    def places(self) -> list[tuple[float, float]]:
+        return [(x, y) for y in self._along(1, 0) for x in self._along(0, 0)]
+
+    @property
+    def panel(self) -> Tapes:
+        chips, marks = _copies(tapes_of(self.chip), self.growth, self.places), self.marks
+        metals = tuple(own + more for own, more in zip(chips.metals, marks.metals, strict=True))
+        return Tapes(metals, chips.vias + marks.vias, marks.outline)
+
+    def _along(self, axis: int, more: int) -> list[float]:
+        """The centres of the chips, or with one more, of the streets."""
+        count = self.counts[axis] + more
+        return [round((k - (count - 1) / 2) * self.pitch_mm[axis], 5) for k in range(count)]
+
+
+def _copies(fired: Tapes, scale: float, places: Sequence[tuple[float, float]]) -> Tapes:
+    vias = [
+        replace(
+            via,
+            x_mm=round(via.x_mm * scale + x, 4),
+            y_mm=round(via.y_mm * scale + y, 4),
+            diameter_mm=round(via.diameter_mm * scale, 4),
+        )
+        for x, y in places
+        for via in fired.vias
+    ]
+    metals = tuple(tuple(_moved(piece, scale, place) for place in places for piece in metal) for metal in fired.metals)
+    return Tapes(metals, tuple(vias), _moved(fired.outline, scale, (0, 0)))
+
+
+def _moved(shape: Polygon, scale: float, place: tuple[float, float]) -> Polygon:
+    return shapely.transform(shape, lambda xy: np.round(xy * scale + place, 4) + 0.0)
+
+
+def _bar(x: float, y: float, length: float, width: float) -> Polygon:
+    return _moved(shapely.box(-length / 2, -width / 2, length / 2, width / 2), 1, (x, y))

@@ -1,0 +1,46 @@
+"""What the foundry must know that the artwork cannot say."""
+
+from layoutgen.export.chip.job import HOLE_MM, ChipJob
+from layoutgen.export.file import File
+from layoutgen.export.notes import notes_file
+
+
+def files(job: ChipJob) -> dict[str, File]:
+    sections = {"Read first": list(job.notes), "Chip": facts(job), "Sizes": _sizes(job), "Instructions": _orders(job)}
+    return {"chip_notes": notes_file("chip/fabrication-notes.txt", job.title, sections)}
+
+
+def facts(job: ChipJob) -> list[str]:
+    process, made = job.process, job.chip.materials
+    rules, spread = process.rules, process.spread
+    return [
+        f"Fired size: {' x '.join(f'{mm:g}' for mm in job.chip.size_mm)} mm over the terminals, {len(job.tapes)} tapes",
+        f"Process: {process.name}",
+        f"Ceramic: {made.ceramic}, relative permittivity {made.permittivity:g} +/- {100 * spread.permittivity:g}%, "
+        f"loss tangent {made.loss_tangent:g}",
+        f"Metal: {made.metal}, {1000 * made.metal_mm:g} um fired; terminals finished with {process.finish}",
+        f"Shrinkage: {100 * process.plane_shrinkage:g}% in the plane and {100 * process.height_shrinkage:g}% in height",
+        f"Fired tolerance: {100 * spread.plane:g}% in the plane, {100 * spread.height:g}% in tape thickness",
+        f"Fired rules: line {rules.width_mm:g} mm, gap {rules.gap_mm:g} mm, via {rules.via_mm:g} mm on a "
+        f"{rules.catch_pad_mm:g} mm pad at a pitch of {rules.via_pitch_mm:g} mm, edge {rules.metal_to_edge_mm:g} mm",
+    ]
+
+
+def _sizes(job: ChipJob) -> list[str]:
+    (columns, rows), (x, y) = job.counts, job.pitch_mm
+    return [
+        f"{job.stem}-fired.gds and the STEP model show the part after firing. Use that GDS if you apply shrinkage.",
+        f"Every file with 'green' in its name is already {job.growth:.5f} times larger. Do not scale those again.",
+        f"The green panel is {job.process.panel_mm:g} mm square, with {columns} x {rows} chips at {x:g} x {y:g} mm.",
+    ]
+
+
+def _orders(job: ChipJob) -> list[str]:
+    return [
+        "Tape 1 is the lowest. Metal k is printed on top of tape k, and the terminals under tape 1.",
+        "Every file is seen from above: mirror the terminals for their screen.",
+        "Stack every tape of the drawing, the blank ones too. Ask before changing a tape's thickness.",
+        f"Fill every via. Leave the panel's {HOLE_MM:g} mm alignment holes open.",
+        f"Dice between the marks on the terminals' side. The fired street is {job.process.street_mm:g} mm wide.",
+        "Both signal terminals are shorted to ground at DC on purpose. The chip works either way round.",
+    ]

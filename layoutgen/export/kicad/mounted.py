@@ -1,0 +1,53 @@
+"""The footprints of soldered parts. Their pads lie on copper that the network's footprint draws."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from layoutgen.export.file import File, text_file
+from layoutgen.export.kicad.footprint import KICAD_6, Site, footprint, legend, net_of
+from layoutgen.export.kicad.parts import Part, mounted
+from layoutgen.export.kicad.sexpr import node, quoted
+from layoutgen.export.kicad.shapes import filled, outlined, surface_pad
+from layoutgen.export.lands import courtyard, pad_openings, paste
+from layoutgen.export.order import Order, Titled
+from layoutgen.geometry.layout import Mounted
+
+TEXT_MM = 0.4
+
+
+def files(order: Order) -> dict[str, File]:
+    return {
+        f"kicad_footprint_{each.kind}": text_file(
+            f"kicad/{order.stem}.pretty/{part.footprint}.kicad_mod", mounted_footprint(order, part, each)
+        )
+        for part, each in mounted(order)
+    }
+
+
+def mounted_footprint(order: Titled, part: Part, each: Mounted, site: Site | None = None) -> str:
+    """Pad 1 lies on the left. The footprint's origin is the part's centre."""
+    origin, turned = (0.0, 0.0), each.pads[0].centroid.x > each.centre[0]
+    body, *pads = shapely.transform(
+        [each.body, *each.pads], lambda xy: np.round((xy - each.centre) * (-1 if turned else 1), 4) + 0.0
+    )
+    own, top = replace(each, body=body, pads=tuple(pads)), body.bounds[3] + TEXT_MM
+    model = node("model", f'"${{KIPRJMOD}}/../chip/{part.footprint}.step"')
+    return footprint(
+        order,
+        part,
+        site,
+        (*each.centre, 180) if turned else each.centre,
+        KICAD_6,
+        node("descr", quoted(each.description if each.kind == "chip" else f"0402 RF {each.kind}")),
+        "(attr smd)",
+        legend("reference", part.reference if site else "REF**", (0, -top), TEXT_MM),
+        legend("value", part.value if site else part.symbol, (0, top), TEXT_MM),
+        *outlined("fp_poly", [body], "F.Fab", origin),
+        *outlined("fp_poly", [courtyard(own)], "F.CrtYd", origin),
+        *filled("fp_poly", pad_openings(own), "F.Mask", origin),
+        *filled("fp_poly", paste(own), "F.Paste", origin),
+        *(surface_pad(k, pad, "F", origin, net_of(part, k, site)) for k, pad in enumerate(pads, 1)),
+        model if each.kind == "chip" else "",
+    )

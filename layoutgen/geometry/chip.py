@@ -1,0 +1,106 @@
+"""A multilayer ceramic chip, and the process that fires it. Every size is that of the fired part."""
+
+from dataclasses import dataclass
+from itertools import accumulate
+
+import shapely
+from shapely import Polygon
+
+from layoutgen.geometry.layout import Gap
+
+Package = tuple[float, float, float]  # length, width and greatest height
+
+
+@dataclass(frozen=True)
+class Materials:
+    ceramic: str
+    permittivity: float
+    loss_tangent: float
+    metal: str
+    metal_mm: float
+    conductivity_s_per_m: float
+
+
+@dataclass(frozen=True)
+class CofiringRules:
+    """The least that the foundry accepts, and the most tapes in one stack of vias and share of a buried level."""
+
+    width_mm: float
+    gap_mm: float
+    via_mm: float
+    catch_pad_mm: float
+    via_pitch_mm: float
+    metal_to_edge_mm: float
+    stacked_vias: int
+    coverage: float
+
+
+@dataclass(frozen=True)
+class CofiringSpread:
+    """Relative errors of the fired part, either side of nominal."""
+
+    permittivity: float
+    plane: float
+    height: float
+
+
+@dataclass(frozen=True)
+class Cofiring:
+    """An LTCC process. `tapes_mm` are the thicknesses on offer; a shrinkage is the share of the green size lost.
+
+    `panel_mm` is the side of a tape's printable square before firing, and `street_mm` what dicing takes after it.
+    """
+
+    name: str
+    materials: Materials
+    tapes_mm: tuple[float, ...]
+    plane_shrinkage: float
+    height_shrinkage: float
+    panel_mm: float
+    street_mm: float
+    finish: str
+    rules: CofiringRules
+    spread: CofiringSpread
+
+
+@dataclass(frozen=True)
+class ChipVia:
+    """A filled hole through one tape. Tape k lies between metals k − 1 and k."""
+
+    x_mm: float
+    y_mm: float
+    diameter_mm: float
+    tape: int
+
+
+@dataclass(frozen=True)
+class Chip:
+    """Seen from above, about its centre. Metal 0 is the terminals underneath, and metal k is printed on tape k."""
+
+    length_mm: float
+    width_mm: float
+    tapes_mm: tuple[float, ...]
+    metals: tuple[tuple[Polygon, ...], ...]
+    vias: tuple[ChipVia, ...]
+    gaps: tuple[Gap, ...]
+    materials: Materials
+
+    @property
+    def levels_mm(self) -> list[float]:
+        """The height of each metal, and last that of the top face."""
+        return [round(mm, 6) for mm in accumulate(self.tapes_mm, initial=0.0)]
+
+    @property
+    def size_mm(self) -> Package:
+        """Over the terminals."""
+        return self.length_mm, self.width_mm, round(self.levels_mm[-1] + self.materials.metal_mm, 6)
+
+    @property
+    def outline(self) -> Polygon:
+        return shapely.box(-self.length_mm / 2, -self.width_mm / 2, self.length_mm / 2, self.width_mm / 2)
+
+    @property
+    def terminals(self) -> tuple[Polygon, ...]:
+        """In the order of their pin numbers: the left, the right, and ground."""
+        left, ground, right = sorted(self.metals[0], key=lambda piece: piece.centroid.x)
+        return left, right, ground

@@ -1,0 +1,111 @@
+"""The keys of a process file for LTCC, and that process as a build's report keeps it."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field, PlainValidator, model_validator
+
+from layoutgen.geometry.chip import Cofiring, CofiringRules, CofiringSpread, Materials
+from layoutgen.inputs.document import Table
+from layoutgen.inputs.fields import between, label, listed, quantity
+from layoutgen.inputs.keys import ProcessTable
+from layoutgen.inputs.quantities import CONDUCTIVITY, LENGTH, SHARE
+from layoutgen.inputs.stored import REPORT, Entry, read_stored
+from layoutgen.inputs.text import quoted
+
+
+def _tapes(value: object) -> tuple[float, ...]:
+    if not (items := listed(value, 12)):
+        raise ValueError('the list is empty; give the fired thicknesses on offer, like ["0.05 mm", "0.1 mm"]')
+    return tuple(sorted(set(map(between(LENGTH, "0.02 mm", "0.5 mm"), items))))
+
+
+def _count(value: object) -> int:
+    if type(value) is not int or not 1 <= value <= 100:
+        raise ValueError(f"{quoted(value)} must be a whole number from 1 to 100, without quotes")
+    return value
+
+
+class _CeramicTable(Table):
+    material: Annotated[str, PlainValidator(label), Field(examples=['"LTCC tape"'])]
+    permittivity: Annotated[float, quantity(None, "2", "40"), Field(examples=["9.2"])]
+    loss_tangent: Annotated[float, quantity(None, "0", "0.05"), Field(examples=["0.002"])]
+    tapes: Annotated[tuple[float, ...], PlainValidator(_tapes), Field(examples=['["0.05 mm", "0.1 mm"]'])]
+
+
+class _PasteTable(Table):
+    material: Annotated[str, PlainValidator(label), Field(examples=['"silver"'])]
+    thickness: Annotated[float, quantity(LENGTH, "2 um", "30 um"), Field(examples=['"10 um"'])]
+    conductivity: Annotated[float, quantity(CONDUCTIVITY, "1 MS/m", "65 MS/m"), Field(examples=['"40 MS/m"'])]
+
+
+class _ShrinkageTable(Table):
+    plane: Annotated[float, quantity(SHARE, "0 %", "30 %"), Field(examples=['"13 %"'])]
+    height: Annotated[float, quantity(SHARE, "0 %", "60 %"), Field(examples=['"15 %"'])]
+
+
+class _PanelTable(Table):
+    size: Annotated[float, quantity(LENGTH, "30 mm", "250 mm"), Field(examples=['"75 mm"'])]
+    street: Annotated[float, quantity(LENGTH, "0 mm", "2 mm"), Field(examples=['"0.2 mm"'])]
+
+
+class _RulesTable(Table):
+    width: Annotated[float, quantity(LENGTH, "0.03 mm", "0.5 mm"), Field(examples=['"0.1 mm"'])]
+    gap: Annotated[float, quantity(LENGTH, "0.03 mm", "0.5 mm"), Field(examples=['"0.1 mm"'])]
+    via: Annotated[float, quantity(LENGTH, "0.03 mm", "0.5 mm"), Field(examples=['"0.1 mm"'])]
+    catch_pad: Annotated[float, quantity(LENGTH, "0.03 mm", "0.8 mm"), Field(examples=['"0.15 mm"'])]
+    via_pitch: Annotated[float, quantity(LENGTH, "0.05 mm", "1.5 mm"), Field(examples=['"0.3 mm"'])]
+    metal_to_edge: Annotated[float, quantity(LENGTH, "0.02 mm", "1 mm"), Field(examples=['"0.15 mm"'])]
+    stacked_vias: Annotated[int, PlainValidator(_count), Field(examples=["8"])]
+    coverage: Annotated[float, quantity(SHARE, "20 %", "100 %"), Field(examples=['"60 %"'])]
+
+    @model_validator(mode="after")
+    def _pad_holds_via(self) -> "_RulesTable":
+        if self.catch_pad < self.via:
+            raise ValueError("catch_pad is smaller than via; give the pad's whole diameter, not its ring")
+        return self
+
+
+class _SpreadTable(Table):
+    permittivity: Annotated[float, quantity(SHARE, "0 %", "20 %"), Field(examples=['"2 %"'])]
+    plane: Annotated[float, quantity(SHARE, "0 %", "5 %"), Field(examples=['"0.3 %"'])]
+    height: Annotated[float, quantity(SHARE, "0 %", "20 %"), Field(examples=['"5 %"'])]
+
+
+class CofiringTable(ProcessTable):
+    finish: Annotated[str, PlainValidator(label), Field(examples=['"nickel and tin plate"'])]
+    ceramic: _CeramicTable
+    paste: _PasteTable
+    shrinkage: _ShrinkageTable
+    panel: _PanelTable
+    rules: _RulesTable
+    spread: _SpreadTable
+
+    def process(self, name: str) -> Cofiring:
+        ceramic, paste, shrinkage, panel = self.ceramic, self.paste, self.shrinkage, self.panel
+        tape = ceramic.material, ceramic.permittivity, ceramic.loss_tangent
+        return Cofiring(
+            name=name,
+            materials=Materials(*tape, paste.material, paste.thickness, paste.conductivity),
+            tapes_mm=ceramic.tapes,
+            plane_shrinkage=shrinkage.plane,
+            height_shrinkage=shrinkage.height,
+            panel_mm=panel.size,
+            street_mm=panel.street,
+            finish=self.finish,
+            rules=CofiringRules(*(size for _, size in self.rules)),
+            spread=CofiringSpread(**dict(self.spread)),
+        )
+
+
+class _Chip(Entry):
+    process: Cofiring
+
+
+class _Report(Entry):
+    chip: _Chip | None = None
+
+
+def stored_cofiring(folder: Path) -> Cofiring | None:
+    chip = read_stored(folder / REPORT, _Report, "build's report").chip
+    return chip.process if chip else None

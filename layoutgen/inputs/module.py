@@ -1,0 +1,113 @@
+"""The keys of a spec for an LTCC module, and the series parts that they let a design choose from."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, PlainValidator
+
+from layoutgen.circuit.lumped import NANO, PICO, PartKind, SeriesPart, acceptor, series_impedance, tank
+from layoutgen.circuit.response import REFERENCE_OHM
+from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Package
+from layoutgen.inputs import fitness
+from layoutgen.inputs.document import Table
+from layoutgen.inputs.fields import choice, listed, locate, path_text, quantity
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.keys import ShuntNetworkTable
+from layoutgen.inputs.quantities import FREQUENCY, LENGTH, span_text, tidy
+from layoutgen.inputs.text import one_line, quoted
+from layoutgen.inputs.touchstone import read_touchstone
+
+PACKAGE: Package = (3.2, 2.5, 1.2)
+E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
+REACTANCES = (0.06, 8.0)  # normalised: the range in which a series part still does something
+DATA_BEYOND_BAND = 0.15  # a maker's file must cover the report's sweep
+
+
+@dataclass(frozen=True)
+class _Series:
+    """Typical of high-Q 0402 parts. `self_resonance_hz` is that of the value `reference`."""
+
+    least: float
+    reference: float
+    q: float
+    self_resonance_hz: float
+
+
+_TYPICAL: dict[PartKind, _Series] = {"capacitor": _Series(0.2, 1, 200, 9e9), "inductor": _Series(1, 10, 60, 6e9)}
+
+
+def _package(value: object) -> Package:
+    match = re.fullmatch(r"(\S+?) ?(?:mm)? ?[x×*] ?(\S+?) ?(?:mm)? ?[x×*] ?([0-9.,]+) ?(\S+)", tidy(value).lower())
+    if not match:
+        raise ValueError(f'{quoted(value)} is not a package; give length, width and height, like "3.2 x 2.5 x 1.2 mm"')
+    length, width, height = (LENGTH.parse(f"{number} {match[4]}") for number in match.groups()[:3])
+    if not (0.5 <= width <= length <= 8 and 0.2 <= height <= 2.5):
+        raise ValueError(f"{quoted(value)} must give the longer side first, and be 0.5 to 8 mm by 0.2 to 2.5 mm high")
+    return round(length, 3), round(width, 3), round(height, 3)
+
+
+class SeriesPartTable(Table):
+    kind: Annotated[PartKind | None, choice("capacitor", "inductor")] = None
+    q: Annotated[float | None, quantity(None, "5", "10000")] = None
+    self_resonance: Annotated[float | None, quantity(FREQUENCY, "500 MHz", "100 GHz")] = None
+    files: Annotated[tuple[str, ...], PlainValidator(lambda value: tuple(map(path_text, listed(value, 300))))] = ()
+
+
+class ModuleTable(ShuntNetworkTable):
+    process: Annotated[str, PlainValidator(path_text), Field(examples=['"ltcc-9.2"'])]
+    carrier: Annotated[str, PlainValidator(path_text), Field(examples=['"fr4-0.8mm"'])]
+    package: Annotated[Package | None, PlainValidator(_package)] = None
+    module: Annotated[str | None, PlainValidator(path_text)] = None
+    series_part: SeriesPartTable = SeriesPartTable.model_construct()
+
+
+def read_parts(table: SeriesPartTable, band: Band, folder: Path, source: str) -> tuple[SeriesPart, ...]:
+    """The makers' files, or else the E24 values that are of use in the band."""
+    place = f"{source}: series_part"
+    if table.files:
+        if table.q or table.self_resonance or table.kind:
+            raise InputError(f"{place}: the files say what each part is; leave out kind, q and self_resonance")
+        try:
+            return tuple(_from_file(locate(name, folder), band) for name in table.files)
+        except InputError as error:
+            raise InputError(f"{place}.files: {error}") from None
+    if (table.q or table.self_resonance) and not table.kind:
+        raise InputError(f'{place}: say which part these figures are for; add kind = "capacitor" or "inductor"')
+    parts = []
+    for kind, series in _TYPICAL.items():
+        for value in (round(digits * 10.0**power, 3) for power in (-2, -1, 0) for digits in E24):
+            resonance = (table.self_resonance or series.self_resonance_hz) * np.sqrt(series.reference / value)
+            part = SeriesPart(kind, value, table.q or series.q, float(resonance))
+            useful = REACTANCES[0] < abs(part.impedance(np.array([band.centre_hz]))[0]) < REACTANCES[1]
+            if table.kind in (None, kind) and value >= series.least and useful and resonance > 1.3 * band.high_hz:
+                parts.append(part)
+    if not parts:
+        raise InputError(f"{place}: no such part is of use in {band}; it needs a higher self-resonance")
+    return tuple(parts)
+
+
+def _from_file(path: Path, band: Band) -> SeriesPart:
+    sweep = read_touchstone(path)
+    if sweep.faults or sweep.ports > 2:
+        cause = sweep.faults[0] if sweep.faults else f"it has {sweep.ports} ports; a part's file has one or two"
+        raise InputError(f"{path}: {cause}")
+    data, needed = sweep.response(), band.sweep(2, DATA_BEYOND_BAND)
+    if lost := fitness.not_finite_text(data):
+        raise InputError(f"{path}: {lost}; remove those rows")
+    if not data.covers(needed):
+        covered = span_text(data.hertz[0], data.hertz[-1])
+        raise InputError(f"{path}: it covers {covered}; take a file that covers {span_text(*needed)}")
+    hertz = np.array([max(data.hertz[0], band.centre_hz / 4), band.centre_hz])
+    with np.errstate(all="ignore"):
+        ohm = series_impedance(data.at(hertz)) * REFERENCE_OHM
+    if not (np.isfinite(ohm).all() and ohm.imag[0] * ohm.imag[1] > 0 and abs(ohm.imag[1]) > 3 * abs(ohm.real[1])):
+        raise InputError(f"{path}: in {band} this is no capacitor or inductor below its self-resonance; take another")
+    kind: PartKind = "capacitor" if ohm.imag[1] < 0 else "inductor"
+    nh, pf = acceptor(hertz, ohm) if kind == "capacitor" else tank(hertz, 1 / ohm)
+    resonance = 1 / (2 * np.pi * np.sqrt(max(nh * NANO * pf * PICO, 1e-26)))
+    value, q = float(f"{pf if kind == 'capacitor' else nh:.2g}"), abs(ohm.imag[1]) / max(ohm.real[1], 1e-6)
+    return SeriesPart(kind, value, float(q), float(resonance), one_line(path.name), data)

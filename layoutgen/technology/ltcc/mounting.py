@@ -1,0 +1,62 @@
+"""A chip's response as it is when soldered down.
+
+Its ground terminal is no single node, and it shares the field at its terminals with the board. So the chip is solved
+on a piece of carrier, that piece is solved bare with a port across each gap of the land, and the chip's response is
+the two-port that turns the one into the other.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.em.chip.scene import Scene, scene_of
+from layoutgen.em.chip.solver import ChipSolution, solve_scene
+from layoutgen.em.settings import MeshName
+from layoutgen.geometry.chip import Chip, ChipVia
+from layoutgen.geometry.layout import Gap
+from layoutgen.technology.ltcc.lands import Board, Lands
+
+LINE_MM = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Soldered:
+    bare: ChipSolution
+    whole: ChipSolution
+
+    def s(self, hertz: Floats, **scales: float) -> Complexes:
+        """`scales` are those of `ChipSolution.s`."""
+        bare, whole = self.bare.s(hertz, **scales), self.whole.s(hertz, **scales)
+        inner = np.linalg.solve(bare[:, :2, 2:], whole - bare[:, :2, :2]) @ np.linalg.inv(bare[:, 2:, :2])
+        return np.asarray(np.linalg.solve(np.eye(2) + inner @ bare[:, 2:, 2:], inner))
+
+
+def solve_mounted(chip: Chip, board: Board, top_hz: float, mesh: MeshName | float) -> Soldered:
+    return Soldered(*(solve_scene(scene, top_hz, mesh) for scene in on_board(Lands(chip, board))))
+
+
+def on_board(lands: Lands) -> tuple[Scene, Scene]:
+    """Bare, with the land's gaps as its last ports, and with the chip. A post through the ground feeds each line."""
+    chip, board, height, own = lands.chip, lands.board, lands.board.height_mm, scene_of(lands.chip)
+    end, post = lands.line_end_mm + LINE_MM, chip.gaps[1].width_mm
+    line = lands.tail | shapely.box(lands.line_end_mm, -board.line_mm / 2, end, board.line_mm / 2)
+    pad, clear = shapely.box(end - post, -post / 2, end, post / 2), chip.gaps[1].live_x_mm - chip.gaps[1].return_x_mm
+    pads, lines = ((shapely.transform(shape, lambda xy: -xy), shape) for shape in (pad, line))
+    x, y = (high + own.air_mm for _, high in own.ceramic[:2])
+    ground = shapely.box(-x, -y, x, y) - shapely.union_all(pads).buffer(clear, join_style="mitre")
+    vias = [ChipVia(*place, board.drill_mm, 1) for place in lands.vias]
+    vias += [ChipVia(way * (end - post / 2), 0, 1.18 * post, 1) for way in (-1, 1)]
+    feeds = tuple((Gap(way * (end - post), way * (end - post - clear), 0, post), 0) for way in (-1, 1))
+    whole = Scene(
+        levels_mm=(0.0, *(round(height + mm, 6) for mm in own.levels_mm)),
+        metals=((*pads, ground), (*lines, lands.ground), *chip.metals[1:]),
+        vias=(*vias, *(replace(via, tape=via.tape + 1) for via in chip.vias)),
+        gaps=feeds,
+        ceramic=(*own.ceramic[:2], (height, height + own.levels_mm[-1])),
+        materials=chip.materials,
+        board=(height, board.permittivity),
+    )
+    gaps = (*feeds, *((gap, 1) for gap in chip.gaps))
+    return replace(whole, metals=whole.metals[:2], vias=tuple(vias), gaps=gaps, fired=False), whole

@@ -1,0 +1,84 @@
+"""Where a chip's tables come from: the package, the cache, or the solver."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.circuit.lumped import NANO, PICO, acceptor, branches, series_impedance, tank
+from layoutgen.circuit.response import REFERENCE_OHM
+from layoutgen.em.settings import MeshName
+from layoutgen.geometry.chip import Chip
+from layoutgen.progress import Progress
+from layoutgen.technology.ltcc.cells import HELIX_SIDES, Half
+from layoutgen.technology.ltcc.floorplan import Floorplan
+from layoutgen.technology.ltcc.lands import Board
+from layoutgen.technology.ltcc.mounting import solve_mounted
+from layoutgen.technology.ltcc.tables import CAPACITORS, Q_HZ, ChipTables, Row
+from layoutgen.technology.shelves import keep, kept
+
+SHELF = "chips"
+POINTS = {"helix": 3, "plates": 5, "shunt": 5}
+BOARD = Board(0.8, 4.3, 1.5, 0.4, 0.15, 0.25)  # the tables' chips are soldered to 0.8 mm of FR-4
+LONGEST_WAVELENGTHS = 0.33  # of the chip in its ceramic, which sets the top of each sweep
+
+
+def chip_tables_for(plan: Floorplan, progress: Progress) -> ChipTables:
+    return kept(SHELF, _axes(plan)) or keep(SHELF, _axes(plan), compute_chip_tables(plan, progress))
+
+
+def compute_chip_tables(plan: Floorplan, progress: Progress) -> ChipTables:
+    fixtures = list(_fixtures(plan))
+    rows: dict[str, tuple[Row, ...]] = {}
+    for count, (key, size_mm, chip) in enumerate(fixtures, 1):
+        progress(f"Computing the tables of {plan.process.name}, once only: {key}, {count} of {len(fixtures)}")
+        rows[key] = (*rows.get(key, ()), measure(chip, key, size_mm))
+    return _axes(plan).model_copy(update={"rows": rows})
+
+
+def measure(chip: Chip, key: str, size_mm: float, mesh: MeshName | float = "normal") -> Row:
+    """The value at a low frequency, and the parasitic that gives the self-resonance."""
+    top_hz = LONGEST_WAVELENGTHS * LIGHT_MM_PER_S / chip.length_mm / np.sqrt(chip.materials.permittivity)
+    solved, inductive = solve_mounted(chip, BOARD, float(f"{top_hz:.2g}"), mesh), key not in CAPACITORS
+
+    def ohm(hertz: Floats) -> Complexes:
+        s = solved.s(hertz)
+        return branches(s)[1] if key == "plates" else series_impedance(s[:, :1, :1]) * REFERENCE_OHM
+
+    def values(hertz: Floats) -> tuple[float, float]:
+        return tank(hertz, 1 / ohm(hertz)) if inductive else acceptor(hertz, ohm(hertz))
+
+    low, sweep = top_hz * np.array([0.06, 0.12]), top_hz * np.linspace(0.02, 1, 200)
+    nh, pf = values(low)
+    rising = (1 / ohm(sweep) if inductive else ohm(sweep)).imag
+    resonance = None
+    if (rising > 0).any():
+        k = max(int(np.argmax(rising > 0)), 1)
+        resonance = float(np.interp(0, rising[k - 1 : k + 1], sweep[k - 1 : k + 1]))
+    omega, (z,) = 2 * np.pi * Q_HZ, ohm(np.array([Q_HZ]))
+    q = 1 / ((1 / z).real * omega * nh * NANO) if inductive else 1 / (z.real * omega * pf * PICO)
+    ground_pf = branches(solved.s(low))[0][1].imag / (2 * np.pi * low[1] * PICO) if key == "plates" else 0
+    return Row(size_mm, nh, pf, float(q), resonance, float(ground_pf))
+
+
+def _axes(plan: Floorplan) -> ChipTables:
+    process = plan.process
+    return ChipTables(materials=process.materials, rules=process.rules, package=plan.package, tapes_mm=plan.tapes_mm)
+
+
+def _fixtures(plan: Floorplan) -> Iterator[tuple[str, float, Chip]]:
+    """The size of "vias" is the height that they climb."""
+
+    def sizes(name: str) -> list[float]:
+        return [round(mm * 500) / 500 for mm in np.linspace(*plan.ranges[name], POINTS[name])]
+
+    def risen(level: int = plan.helix_at) -> Half:
+        return Half(plan).rise(level)
+
+    for level in (1, plan.plates_at, plan.helix_at):
+        yield "vias", round(sum(plan.tapes_mm[:level]), 6), risen(level).loop(level).chip(both=False)
+    yield from (("shunt", mm, risen().shunt(mm).chip(both=False)) for mm in sizes("shunt"))
+    yield from (("plates", mm, risen().plates(mm).chip()) for mm in sizes("plates"))
+    for sides in HELIX_SIDES:
+        yield from ((f"helix-{sides}", mm, risen().helix(sides, mm).chip(both=False)) for mm in sizes("helix"))

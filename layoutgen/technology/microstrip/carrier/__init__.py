@@ -1,0 +1,1 @@
+"""The board that adapts an LTCC chip to an antenna pair."""

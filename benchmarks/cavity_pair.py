@@ -11,9 +11,10 @@ import sys
 import tempfile
 from itertools import pairwise
 from pathlib import Path
-from xml.etree.ElementTree import Element, ElementTree, SubElement
+from xml.etree.ElementTree import Element, ElementTree
 
 import numpy as np
+from fdtd import fill, node
 
 from layoutgen.em.cavity.modes import resonances
 from layoutgen.geometry.housing import SCREW_MM
@@ -23,16 +24,6 @@ from layoutgen.technology.cavity.shapes import sizes_at
 HERTZ, GAP_MM, WINDOW_MM = 2.3e9, 4.5, 18.0
 CELLS_MM = (0.5, 0.35, 0.25)
 SECONDS, QUIET_FROM = 6e-9, 3e-9
-
-
-def node(parent, tag, **values):
-    return SubElement(parent, tag, {key: str(value) for key, value in values.items()})
-
-
-def fill(kind, tag, priority, start, end, **values):
-    shape = node(node(kind, "Primitives"), tag, Priority=priority, **values)
-    for name, (x, y, z) in (("P1", start), ("P2", end)):
-        node(shape, name, X=x, Y=y, Z=z)
 
 
 def lines(marks, cell):

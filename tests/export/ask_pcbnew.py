@@ -11,6 +11,7 @@ LAYERS = {
     "bottom_copper": pcbnew.B_Cu,
     "top_mask": pcbnew.F_Mask,
     "bottom_mask": pcbnew.B_Mask,
+    "top_paste": pcbnew.F_Paste,
     "outline": pcbnew.Edge_Cuts,
 }
 
@@ -73,6 +74,7 @@ def describe(path):
         loaded = pcbnew.FootprintLoad(str(path.with_suffix(".pretty")), placed.GetFPID().GetUniStringLibItemName())
         fresh.Add(loaded)
         loaded.SetPosition(placed.GetPosition())
+        loaded.SetOrientation(placed.GetOrientation())
     answer["library_copper"] = plot(fresh, pcbnew.F_Cu, "library")
     answer["library_keep_outs"] = [box(zone, origin) for f in fresh.GetFootprints() for zone in f.Zones()]
     return answer

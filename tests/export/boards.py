@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import shapely
+from chips import carrier
 from shapely import Polygon, affinity, box
 
 from layoutgen.geometry.layout import Launch, Layout, Port, Stackup, Via
@@ -74,7 +75,14 @@ def routed(connectors):
     return cell.layout((dimensions * 500).round() / 500)
 
 
+def carried(part, connectors):
+    cell, dimensions = carrier(part, connectors, "ro4003c-0.813mm")
+    return cell.layout(dimensions)
+
+
 LAYOUTS = {
+    "carrier": carried("1.2 pF", False),
+    "carrier with launches": carried("3.3 nH", True),
     "routed": routed(False),
     "routed with launches": routed(True),
     "pair": pair(),

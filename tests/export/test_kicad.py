@@ -83,7 +83,7 @@ def test_kicad_plots_the_layout(kicad, layout, paths):
     assert_same(plotted(plots["bottom_copper"]), [layout.ground])
     assert_same(plotted(kicad["refilled_ground"]), [layout.ground], within_mm=0.02)
     assert_same(shapely.polygonize(plotted(plots["outline"])), [layout.outline])
-    for mask in ("top_mask", "bottom_mask"):
+    for mask in {"top_mask", "bottom_mask", "top_paste"} & set(paths):
         assert_same(plotted(plots[mask]), plotted(paths[mask]), within_mm=0.01)
     assert holes(Path(kicad["drill"]).read_text()) == vias(layout)
 
@@ -115,12 +115,12 @@ def schematic_nets(path):
     return nets
 
 
-@pytest.mark.parametrize("layout", ["pair", "launched"], indirect=True)
+@pytest.mark.parametrize("layout", ["pair", "launched", "carrier with launches"], indirect=True)
 def test_schematic_agrees_with_the_board(kicad, layout, paths):
     nets = schematic_nets(paths["kicad_schematic"])
     assert nets == {tuple(pad) for pad in kicad["pads"]}
     assert {("U1", str(k), port.name) for k, port in enumerate(layout.ports, 1)} < nets
-    assert len(nets) == len(layout.ports) + 1 + 2 * len(layout.launches)
+    assert len(nets) == len(layout.ports) + 1 + 2 * len(layout.launches) + (4 + 7) * bool(layout.parts)
     symbols = skip.Schematic(str(paths["kicad_schematic"])).symbol
     links = {s.property.Reference.value: [s.property.Footprint.value, f"/{s.uuid.value}"] for s in symbols}
     assert links == kicad["links"]

@@ -69,8 +69,8 @@ def propose_chip(spec: ModuleSpec, board: Board, progress: Progress) -> tuple[Ch
         raise InputError(f"{spec.source}: package: {package_text(package)}: {error}") from None
     tables, wanted = chip_tables_for(plan, progress), elements_of(standard_matrix(centre))
     cells = [ChipCell(plan, sides, ChipLookup(tables, sides)) for sides in HELIX_SIDES]
-    # Of those that fit alike, the fewest turns have the highest Q.
-    misfit, cell = min(((each.misfit(wanted), each) for each in cells), key=lambda pair: max(pair[0], 0.1))
+    # Of those that fit well, the one with the fewest turns needs the fewest screens.
+    misfit, cell = min(((each.misfit(wanted), each) for each in cells), key=lambda pair: max(pair[0], 0.5))
     if misfit > 1:
         raise InputError(f"{spec.source}: bands: {_out_of_range(cells, wanted, centre)}")
     sizes, hertz = cell.fit(wanted), sweep(centre)

@@ -56,6 +56,9 @@ def measure(chip: Chip, key: str, size_mm: float, mesh: MeshName | float = "norm
     if (rising > 0).any():
         k = max(int(np.argmax(rising > 0)), 1)
         resonance = float(np.interp(0, rising[k - 1 : k + 1], sweep[k - 1 : k + 1]))
+    # The parasitic hardly shows at a low frequency, where the skin effect would pass for it.
+    higher = values(np.array([low[0], min(resonance or top_hz, top_hz / 2)]))
+    nh, pf = (nh, higher[1]) if inductive else (higher[0], pf)
     omega, (z,) = 2 * np.pi * Q_HZ, ohm(np.array([Q_HZ]))
     q = 1 / ((1 / z).real * omega * nh * NANO) if inductive else 1 / (z.real * omega * pf * PICO)
     ground_pf = branches(solved.s(low))[0][1].imag / (2 * np.pi * low[1] * PICO) if key == "plates" else 0

@@ -38,12 +38,12 @@ def draw(kit: Kit, site: Site, floor: Floor, lands: Lands, parts: Sequence[Serie
 
 
 def _series(number: int, hand: int, part: SeriesPart, x: float, y: float) -> Mounted:
-    """Its first pad is the tee's."""
+    """Its first pad is the tee's. Its reference follows the circuit's C3, as C1 and C2 are in the chip."""
     pads = [_at(_box(*PART_PAD_MM), x + way * (PART_GAP_MM + PART_PAD_MM[0]) / 2, y) for way in (hand, -hand)]
     figures = f"Q {part.q:.0f} or more, self-resonance near {part.self_resonance_hz / 1e9:.2g} GHz"
     figures = f"as in {part.file}" if part.file else figures
     return Mounted(
-        reference=f"{'C' if part.kind == 'capacitor' else 'L'}{number}",
+        reference=f"{'C' if part.kind == 'capacitor' else 'L'}3{number}",
         kind=part.kind,
         value=part.text,
         description=f"0402 RF {part.kind}, within {part.tolerance_text}; {figures}",

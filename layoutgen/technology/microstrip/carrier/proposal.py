@@ -61,8 +61,8 @@ def propose(
             ]
         for _, space, lengths in sorted(found, key=lambda each: each[0])[: effort.polished]:
             chosen = [space.nearest(lengths.pop(f"part_{side}")) for side in SIDES]
-            plans = _plans(kit, space.matching, site, lengths)
-            if placed := smallest((CarrierCell(bridge, module, plan, chosen) for plan in plans), lengths):
+            cells = (CarrierCell(bridge, module, plan, chosen) for plan in plans(kit, space.matching, site, lengths))
+            if placed := smallest(cells, lengths):
                 yield (placed[0].plan, *chosen), Design(*placed, matrix, "all-pole", why_all_pole(spec))
 
     designs = ranked(spec, objective, quick, routed)
@@ -71,7 +71,7 @@ def propose(
     return designs
 
 
-def _plans(kit: Kit, matching: Matching, site: Site, lengths: Mapping[str, float]) -> Iterator[Plan]:
+def plans(kit: Kit, matching: Matching, site: Site, lengths: Mapping[str, float]) -> Iterator[Plan]:
     for jog in (0, 1, -1) if site.antenna_pitch_mm else (0,):
         options = (side_plans(kit, matching, lengths, side, jog, 1.5 * kit.line_mm) for side in SIDES)
         yield from (Plan(site, (first, second), jog) for first, second in product(*options))

@@ -1,0 +1,140 @@
+"""Any process gives a sound chip, any lengths give a sound carrier, and the carrier's circuit describes its copper."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from chips import COFIRING, carrier, drafted
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from layoutgen.artwork.tapes import tapes_of
+from layoutgen.circuit.lumped import Elements, elements_seen
+from layoutgen.drc.check import check
+from layoutgen.drc.cofiring import check_chip
+from layoutgen.em.model import discretise
+from layoutgen.em.settings import RESOLUTIONS
+from layoutgen.em.solver import solve
+from layoutgen.geometry.chip import CofiringRules
+from layoutgen.geometry.layout import Gap, Layout, Mounted, Port
+from layoutgen.inputs.module import PACKAGE
+from layoutgen.inputs.process import built_in_processes
+from layoutgen.synthesis.objective import nominal
+from layoutgen.technology.ltcc.cells import HELIX_SIDES, Half, draw
+from layoutgen.technology.ltcc.floorplan import PackageError, floorplan
+from layoutgen.technology.ltcc.module import seen_at
+from layoutgen.technology.ltcc.mounting import solve_mounted
+from layoutgen.technology.ltcc.tabulation import chip_tables_for, measure
+from layoutgen.technology.microstrip.carrier.cell import CarrierCell
+from layoutgen.technology.microstrip.carrier.proposal import plans
+from layoutgen.technology.microstrip.carrier.space import CarrierSpace
+from layoutgen.technology.microstrip.shunt.circuit import Matching
+from layoutgen.technology.microstrip.shunt.floorplan import Site
+from layoutgen.technology.microstrip.shunt.routing import smallest
+from layoutgen.tuning.assembly import Assembly
+
+PLAN = floorplan(COFIRING, PACKAGE)
+
+
+@given(st.integers(0, 2**32 - 1))
+def test_any_process_and_package_give_a_clean_chip_that_fits_or_a_package_that_would_do(seed):
+    random = np.random.default_rng(seed)
+    width, gap, via, edge = random.choice([0.05, 0.075, 0.1, 0.125, 0.15, 0.2], 4).tolist()
+    pad, pitch = via + random.choice([0, 0.05, 0.1]), via * random.choice([2, 2.5, 3])
+    rules = CofiringRules(width, gap, via, pad, pitch, edge, int(random.integers(1, 9)), random.uniform(0.3, 0.9))
+    tapes = tuple(sorted(set(random.choice([0.03, 0.043, 0.05, 0.096, 0.14, 0.21], 2).tolist())))
+    process = replace(COFIRING, rules=rules, tapes_mm=tapes)
+    package = [(2.0, 1.25, 0.7), (2.5, 2.0, 1.0), PACKAGE, (4.5, 3.2, 1.5)][random.integers(4)]
+    try:
+        plan = floorplan(process, package)
+    except PackageError as error:
+        package = tuple(float(mm) for mm in str(error).split('"')[1].removesuffix(" mm").split(" x "))
+        plan = floorplan(process, package)
+    shares = random.choice([0, 1, random.random()], 3)
+    sizes = {
+        k: round(np.interp(u, (0, 1), span) * 500) / 500
+        for (k, span), u in zip(plan.ranges.items(), shares, strict=True)
+    }
+    chip = draw(plan, random.choice(HELIX_SIDES), sizes)
+    assert check_chip(tapes_of(chip), rules) == ()
+    assert all(mm <= most for mm, most in zip(chip.size_mm, package, strict=True))
+    assert set(chip.tapes_mm) <= set(tapes)
+    for metal in (shapely.MultiPolygon(metal) for metal in chip.metals):
+        assert metal.equals(shapely.transform(metal, np.negative))
+
+
+def test_the_tables_ship_and_rise_with_each_dimension():
+    tables = chip_tables_for(PLAN, lambda message: pytest.fail(message))
+    for key, rows in tables.rows.items():
+        values = [row.pf if key in ("plates", "shunt") else row.nh for row in rows]
+        assert values == sorted(values)
+        assert all(10 < row.q < 600 for row in rows)
+    assert [row.self_resonance_hz for row in tables.rows["helix-6"]] == pytest.approx(
+        [Elements(row.nh, row.pf, 1).resonance_hz for row in tables.rows["helix-6"]], rel=0.1
+    )
+
+
+@pytest.mark.slow
+def test_a_shipped_row_is_what_the_solver_gives():
+    row = chip_tables_for(PLAN, print).rows["helix-6"][1]
+    chip = Half(PLAN).rise(PLAN.helix_at).helix(6, row.size_mm).chip(both=False)
+    assert vars(measure(chip, "helix-6", row.size_mm)) == pytest.approx(vars(row), rel=1e-3)
+
+
+def test_the_soldered_chip_is_passive_symmetric_and_near_what_its_tables_say():
+    module = drafted()[1]
+    solved = solve_mounted(module.chip, module.board, module.response.hertz[-1], "draft")
+    s = solved.s(module.response.hertz)
+    assert s == pytest.approx(s[:, ::-1, ::-1], abs=1e-3)
+    assert np.linalg.svd(s, compute_uv=False).max() < 1
+    found = elements_seen(seen_at(module.centre_hz), solved.s(seen_at(module.centre_hz)))
+    for name in ("l1_nh", "c1_pf", "c2_pf"):
+        assert getattr(found, name) == pytest.approx(getattr(module.realised, name), rel=0.2)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 2**32 - 1), st.sampled_from(built_in_processes("microstrip")), st.booleans(), st.booleans())
+def test_any_lengths_give_a_carrier_that_keeps_the_rules_and_meshes(seed, board, pitched, connectors):
+    random, (spec, module, bridge) = np.random.default_rng(seed), drafted(board)
+    site, matching = Site(round(random.uniform(11, 70), 1) if pitched else None, connectors), Matching(1 + seed % 2)
+    space = CarrierSpace(bridge, [part for part in spec.parts if part.kind == "capacitor"], matching, site, alike=False)
+    lengths = {key: value.item() for key, value in space.lengths(random.random((1, space.size))).items()}
+    parts = [space.nearest(lengths.pop(f"part_{side}")) for side in (1, 2)]
+    cells = (CarrierCell(bridge, module, plan, parts) for plan in plans(bridge.kit, matching, site, lengths))
+    cell, dimensions = smallest(cells, lengths)
+    layout = cell.layout((dimensions * 500).round() / 500)
+    assert check(layout, spec.process.rules) == ()
+    copper = shapely.union_all(layout.copper).buffer(1.5e-3)
+    assert all(copper.covers(pad) for part in layout.parts for pad in part.pads)
+    assert discretise(layout, 2.45e9, RESOLUTIONS["draft"], thick=False).ports.shape[2] == 8
+    if pitched:
+        assert layout.ports[3].x_mm - layout.ports[2].x_mm == pytest.approx(site.antenna_pitch_mm, abs=1e-3)
+    s = cell.circuit(dimensions[None], np.array([2.2e9, 2.45e9]), nominal(2))[0]
+    assert s == pytest.approx(s.transpose(0, 2, 1))
+    assert np.linalg.svd(s, compute_uv=False).max() < 1
+
+
+def test_a_shorted_gap_is_the_line_that_it_cuts():
+    stackup, hertz = drafted()[0].process.stackup, np.array([2.4e9, 2.5e9])
+    ports = (Port("a", "in", -6, 0, "-x", 1.5), Port("b", "out", 6, 0, "+x", 1.5))
+    line, board = shapely.box(-6, -0.75, 6, 0.75), shapely.box(-7, -3, 7, 3)
+    whole = Layout((line,), board, board, (), ports, stackup)
+    gap = Gap(-0.2, 0.2, 0, 1.5)
+    halves = tuple(shapely.get_parts(line - shapely.box(-0.2, -1, 0.2, 1)))
+    cut = solve(replace(whole, copper=halves, parts=(Mounted("R1", "inductor", "", "", line, (), (), (gap,)),)), hertz)
+    s = cut.response.s
+    shorted = s[:, :2, :2] - s[:, :2, 2:] @ s[:, 2:, :2] / (1 + s[:, 2:, 2:])
+    assert np.abs(shorted - solve(whole, hertz).response.s).max() < 0.02
+
+
+@pytest.mark.parametrize("part", ["1.2 pF", "3.3 nH"])
+def test_the_circuit_and_its_slopes_are_near_the_full_wave_solve_with_the_parts_on(part):
+    (cell, dimensions), hertz = carrier(part), np.linspace(2.4e9, 2.5e9, 3)
+    assembly = Assembly(cell.module.response, cell.parts)
+    solved = assembly.mount(solve(cell.layout(dimensions), hertz, "draft", derivatives_at=hertz))
+    nudged = dimensions + 0.004 * (np.array(cell.names) == "stub_1a")
+    before, after = cell.circuit(np.array([dimensions, nudged]), hertz, nominal(3))
+    assert np.abs(before - solved.response.s).max() < 0.12
+    change = solved.derivatives().change_to(cell.layout(nudged))
+    assert np.abs(change - (after - before)).max() < 0.25 * np.abs(change).max()

@@ -1,13 +1,14 @@
 """Rebuilds outputs/: each example's folder, and a picture of it.
 
-python examples/gallery.py
+python examples/gallery.py [NAME...]
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, Rectangle
 
 import layoutgen
 from layoutgen.artwork.folder import read_build
@@ -21,6 +22,9 @@ def picture(result):
     figure, report = Figure(figsize=(10, 3.9), layout="constrained"), result.report
     part, plot = figure.subplots(1, 2, width_ratios=[1, 1.3])
     (draw_housing if report["technology"] == "cavity" else draw_board)(part, result.folder)
+    for each in report.get("parts", ()):
+        length, width = report["chip"]["size_mm"][:2] if each["kind"] == "chip" else (1.0, 0.5)
+        part.add_patch(Rectangle((each["x_mm"] - length / 2, each["y_mm"] - width / 2), length, width, color="#1c2430"))
     size = " × ".join(f"{mm:.0f}" for mm in report["size_mm"])
     part.set(aspect=1, title=f"{size} mm, {report['process']['name']}")
     part.margins(0.16, 0.1)
@@ -90,7 +94,7 @@ def curves(plot, path, suffix, colour):
 
 
 if __name__ == "__main__":
-    for spec in sorted(HERE.glob("*.toml")):
+    for spec in [HERE / f"{name}.toml" for name in sys.argv[1:]] or sorted(HERE.glob("*.toml")):
         built = layoutgen.build(spec, HERE.parent / "outputs" / spec.stem, progress=print)
         picture(built).savefig(built.folder.with_suffix(".png"), dpi=110)
         print(built.summary)

@@ -66,7 +66,12 @@ def read_tapes(path: Path) -> Tapes:
     return Tapes(
         tuple(pieces(merged(drawn.get(f"{metal_layer(level)}/0", []))) for level in levels),
         tuple(
-            ChipVia(round(hole.path.centroid.x, 4), round(hole.path.centroid.y, 4), round(hole.drill_mm, 3), tape)
+            ChipVia(
+                round(hole.path.centroid.x, 4) + 0.0,
+                round(hole.path.centroid.y, 4) + 0.0,
+                round(hole.drill_mm, 3),
+                tape,
+            )
             for tape, hole in holes
         ),
         merged(drawn[f"{OUTLINE_LAYER}/0"]),

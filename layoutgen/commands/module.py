@@ -35,7 +35,7 @@ def chip_and_carriers(
         if module.process != spec.cofiring:
             notes.append(f"It keeps the process that it was designed for, {module.process.name} as that then stood.")
         return module, [
-            replace(each, notes=tuple(notes)) for each in propose(spec, module, objective, not mesh, progress)
+            replace(each, notes=(*notes, *each.notes)) for each in propose(spec, module, objective, not mesh, progress)
         ]
     cell, module = propose_chip(spec, board, progress)
     # A draft carrier comes first, so that a pair or a board that will not do is refused before the chip is solved.

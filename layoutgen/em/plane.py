@@ -30,7 +30,7 @@ class Plane:
         )
         by_triangle = np.concatenate([element.dofs for element in broken.Elements()])
 
-        self._broken, self._norms, self._by_triangle = broken, norms.diagonal(), by_triangle
+        self._broken, self._norms = broken, norms.diagonal()[by_triangle]
 
         def mapped(space: Any, function: Any) -> sparse.csr_array:
             matrix = (norms @ _to_scipy(ng.ConvertOperator(space, broken, trial_cf=function))).tocsr()[by_triangle]
@@ -79,16 +79,18 @@ class Plane:
         shares = shapely.intersection(triangles, shapely.box(*bounds))
         rule = ng.IntegrationRule(ng.TRIG, self._broken.globalorder)
         steps, weights = np.array(rule.points), np.array(rule.weights)
-        integrals, function = np.zeros((len(triangles), self.per_triangle)), ng.GridFunction(self._broken)
+        integrals = np.zeros((len(triangles), self.per_triangle))
         for k in np.flatnonzero(shapely.area(shares) > 1e-12):
+            element = ng.ElementId(ng.VOL, int(k))
+            corners = self.grid.points[[vertex.nr for vertex in self._mesh[element].vertices]]
             first, *others = shapely.get_coordinates(shares[k])[:-1]
             fan = np.stack([others[:-1], others[1:]], axis=1) - first
-            at = self._mesh(*(first + steps @ fan).reshape(-1, 2).T)
-            for n, dof in enumerate(self._by_triangle.reshape(integrals.shape)[k]):
-                function.vec[:] = 0
-                function.vec[int(dof)] = 1 / self._norms[dof]
-                integrals[k, n] = np.abs(np.linalg.det(fan)) @ function(at).reshape(len(fan), -1) @ weights
-        mean: Floats = integrals.ravel() @ self.x / (bounds[3] - bounds[1])
+            local = (first + steps @ fan - corners[2]) @ np.linalg.inv(corners[:2] - corners[2])
+            shapes = [
+                [list(self._broken.GetFE(element).CalcShape(*point)) for point in part] for part in local.tolist()
+            ]
+            integrals[k] = np.einsum("t,p,tpn->n", np.abs(np.linalg.det(fan)), weights, shapes)
+        mean: Floats = (integrals.ravel() / self._norms) @ self.x / (bounds[3] - bounds[1])
         return mean
 
     def unknowns_on(self, triangles: Flags) -> Flags:

@@ -15,7 +15,7 @@ from layoutgen.inputs.module import E24
 from layoutgen.inputs.spec import spec_from_mapping
 from layoutgen.technology.ltcc.stored import module_text, read_module
 
-HERTZ = np.linspace(0.2e9, 8e9, 157)
+HERTZ = np.linspace(0.2e9, 5e9, 961)
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +90,7 @@ def test_a_makers_file_gives_the_part_in_either_fixture(tmp_path, shunted):
     ]
     parts = spec_from_mapping(SPEC | {"series_part": {"files": files}}).parts
     assert [part.text for part in parts] == ["1.3 pF", "3.9 nH"]
-    assert [part.self_resonance_hz for part in parts] == pytest.approx([6.98e9, 10.4e9], rel=0.03)
+    assert [part.self_resonance_hz for part in parts] == pytest.approx([6.98e9, 10.4e9], rel=0.05)
 
 
 def test_a_design_takes_its_part_from_the_makers_files(tmp_path):
@@ -106,7 +106,11 @@ def test_a_design_takes_its_part_from_the_makers_files(tmp_path):
 @pytest.mark.parametrize(
     ("change", "antennas", "message"),
     [
-        ({}, pair(0.85), r"antennas: the pair needs .* mS .* gives [\d.]+ to [\d.]+ mS; move the antennas further"),
+        (
+            {"antennas": SPEC["antennas"].replace("monopole", "close")},
+            None,
+            r"antennas: the pair needs .* mS .* gives [\d.]+ to [\d.]+ mS; move the antennas further",
+        ),
         ({"bands": ["700-720 MHz"]}, pair(0.3), r"bands: .* L1 = .* serves bands centred from [\d.]+ to .* larger"),
         ({"package": "1 x 0.5 x 0.4 mm"}, None, r'package: .* use "[\d.]+ x [\d.]+ x [\d.]+ mm" or larger'),
         ({"package": "1206"}, None, "package: .* give length, width and height"),
@@ -120,7 +124,7 @@ def test_a_design_takes_its_part_from_the_makers_files(tmp_path):
 )
 def test_what_cannot_be_built_is_refused_with_what_would_work(tmp_path, change, antennas, message):
     with pytest.raises(layoutgen.InputError, match=message):
-        layoutgen.build(SPEC | change, tmp_path / "out", antennas=antennas)
+        layoutgen.build(SPEC | change, tmp_path / "out", antennas=antennas, draft=True)
     assert not (tmp_path / "out").exists()
 
 

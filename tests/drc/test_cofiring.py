@@ -36,7 +36,7 @@ def test_the_chip_is_clean():
         ("gap", {"gap_mm": 0.152}),
         ("via-size", {"via_mm": 0.102}),
         ("catch-pad", {"catch_pad_mm": 0.154}),
-        ("via-pitch", {"via_pitch_mm": 0.6}),
+        ("via-pitch", {"via_pitch_mm": 1.0}),
         ("metal-to-edge", {"metal_to_edge_mm": 0.153}),
         ("stacked-vias", {"stacked_vias": 7}),
         ("coverage", {"coverage": 0.1}),

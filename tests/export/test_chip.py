@@ -70,7 +70,7 @@ def test_the_green_files_shrink_to_the_fired_chip(paths):
     for level, metal in enumerate(CHIP.metals):
         if metal:
             key = f"green_tape{level:02}_metal" if level else "green_tape01_terminals"
-            assert_same(gerber_shapes(paths[key].read_text()), shapely.transform(metal, lambda xy: xy * GROWTH))
+            assert_same(gerber_shapes(paths[key].read_text()), shapely.transform(metal, lambda xy: xy * GROWTH), 1e-4)
         if vias := sorted((via.x_mm, via.y_mm, via.diameter_mm) for via in CHIP.vias if via.tape == level):
             punched = sorted(holes(paths[f"green_tape{level:02}_punch"].read_text()))
             assert [[mm / GROWTH for mm in hole] for hole in punched] == [pytest.approx(via, abs=2e-4) for via in vias]

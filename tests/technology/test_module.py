@@ -13,18 +13,19 @@ from layoutgen.artwork.tapes import tapes_of
 from layoutgen.circuit.lumped import Elements, elements_seen
 from layoutgen.drc.check import check
 from layoutgen.drc.cofiring import check_chip
+from layoutgen.em.chip.solver import solve_scene
 from layoutgen.em.model import discretise
 from layoutgen.em.settings import RESOLUTIONS
 from layoutgen.em.solver import solve
 from layoutgen.geometry.chip import CofiringRules
-from layoutgen.geometry.layout import Gap, Layout, Mounted, Port
+from layoutgen.geometry.layout import Gap, Layout, Mounted, Port, Via
 from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import built_in_processes
 from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.ltcc.cells import HELIX_SIDES, Half, draw
 from layoutgen.technology.ltcc.floorplan import PackageError, floorplan
 from layoutgen.technology.ltcc.module import seen_at
-from layoutgen.technology.ltcc.mounting import solve_mounted
+from layoutgen.technology.ltcc.mounting import on_board, solve_mounted
 from layoutgen.technology.ltcc.tabulation import chip_tables_for, measure
 from layoutgen.technology.microstrip.carrier.cell import CarrierCell
 from layoutgen.technology.microstrip.carrier.proposal import plans
@@ -126,6 +127,19 @@ def test_a_shorted_gap_is_the_line_that_it_cuts():
     s = cut.response.s
     shorted = s[:, :2, :2] - s[:, :2, 2:] @ s[:, 2:, :2] / (1 + s[:, 2:, 2:])
     assert np.abs(shorted - solve(whole, hertz).response.s).max() < 0.02
+
+
+def test_both_solvers_see_the_same_bare_land():
+    """The one takes that land out of the chip's response, and the other puts it back in the carrier's."""
+    (spec, _, bridge), hertz = drafted(), np.array([2.4e9, 2.5e9])
+    bare, lands = on_board(bridge.lands)[0], bridge.lands
+    ground = bare.metals[0][-1].envelope
+    bare = replace(bare, metals=((ground,), bare.metals[1]), vias=bare.vias[:-2], gaps=bare.gaps[2:])
+    vias = tuple(Via(x, y, lands.board.drill_mm) for x, y in lands.vias)
+    chip = Mounted("U2", "chip", "", "", lands.chip.outline, (), (), lands.chip.gaps)
+    board = Layout(bare.metals[1], ground, ground, vias, (), spec.process.stackup, parts=(chip,))
+    shunted, planar = solve_scene(bare, 4e9, "normal").s(hertz), solve(board, hertz).response.s
+    assert np.abs(shunted - planar).max() < 0.04
 
 
 @pytest.mark.parametrize("part", ["1.2 pF", "3.3 nH"])

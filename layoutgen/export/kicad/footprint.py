@@ -160,12 +160,12 @@ def _line_end(order: Order, port: Port) -> tuple[Polygon, Polygon]:
 def _under_parts(order: Order) -> list[tuple[str, Polygon, Polygon]]:
     """The same for the parts' pads, each with its net. Copper that reaches no port is one pad all over."""
     layout, found = order.layout, {}
-    ends = shapely.points([(port.x_mm, port.y_mm) for port in layout.ports])
+    ends = shapely.MultiPoint([(port.x_mm, port.y_mm) for port in layout.ports])
     for net, pad in (pair for part in layout.parts for pair in zip(part.nets, part.pads, strict=True)):
         piece = max(layout.copper, key=lambda piece: (piece & pad).area)
         reach = order.process.rules.gap_mm + OVERLAP_MM
         near = [areas(piece & pad.buffer(mm, join_style="mitre"))[0] for mm in (reach + OVERLAP_MM / 2, reach)]
-        found[net] = near if shapely.dwithin(piece, ends, SNAP_MM).any() else [piece, piece]
+        found[net] = near if piece.dwithin(ends, SNAP_MM) else [piece, piece]
     return [(net, pad, pad_only) for net, (pad, pad_only) in found.items()]
 
 

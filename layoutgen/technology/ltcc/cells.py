@@ -107,7 +107,8 @@ class Half:
             for (x, y), tape in self.vias
         ]
         gaps = [
-            Gap(round(turn * (edge + length), 3), round(turn * (edge + length + gap), 3), 0, width) for turn in (1, -1)
+            Gap(round(turn * (edge + length), 3), round(turn * (edge + length + gap), 3), 0.0, width)
+            for turn in (1, -1)
         ]
         metals = (_merged([*terminals, ground]), *buried)
         return Chip(*plan.package[:2], plan.tapes_mm, metals, tuple(vias), tuple(gaps), plan.process.materials)

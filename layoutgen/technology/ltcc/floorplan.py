@@ -61,8 +61,9 @@ class Floorplan:
         """Each cell's extent along x and y. A cell shrinks in proportion, and its dimension is the first of these."""
         clear = self.track / 2 + self.process.rules.gap_mm
         reach = self.return_y - clear
-        # The tabs and the catch pads take a little of a level's allowance.
-        allowed = self.process.rules.coverage * self.package[0] * self.package[1] / 2 - 9 * self.track**2
+        # A plate's tab, and the tracks on which the columns step aside, take some of a level's allowance.
+        tracks = self.track * (-1.5 * self.track_x + self.pitch + 3 * self.track)
+        allowed = self.process.rules.coverage * self.package[0] * self.package[1] / 2 - tracks
 
         def covering(x: float, y: float) -> tuple[float, float]:
             share = min(math.sqrt(max(allowed, 0) / max(x * y, 1e-9)), 1)

@@ -11,7 +11,7 @@ PART_BODY_MM = (1.0, 0.5)  # an 0402
 PART_PAD_MM = (0.5, 0.56)
 PART_GAP_MM = 0.4
 DAM_MM = 0.3  # of bare neck beside a pad, which carries the solder mask that keeps its solder off the line
-TOE_MM = 0.1  # by which the ground's land may pass the chip's side
+TOE_MM = 0.25  # from the chip's side to the pads of its ground vias, which the solder mask covers
 
 
 @dataclass(frozen=True)

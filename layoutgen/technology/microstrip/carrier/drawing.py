@@ -20,7 +20,7 @@ def draw(kit: Kit, site: Site, floor: Floor, lands: Lands, parts: Sequence[Serie
     chip_x, chip_y = round(middle_x(floor), 3), round(float(floor.core.centre_line()[:, 1].mean()), 3)
     copper, mounted = [], []
     for number, hand, side, part in zip(SIDES, HANDS, floor.sides, parts, strict=True):
-        x, y = side.feed.centre_line()[0]
+        x, y = side.feed.centre_line()[0].tolist()
         neck = _box((lands.part_mm - PART_GAP_MM) / 2, PART_PAD_MM[1])
         inner, outer = (
             translate(neck, x + lands.part_mm / 2 + way * (lands.part_mm + PART_GAP_MM) / 4, y) for way in HANDS

@@ -1,6 +1,7 @@
 """From a chip and an antenna pair to dimensioned carriers, on the circuit model."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -66,9 +67,13 @@ def propose(
                 yield (placed[0].plan, *chosen), Design(*placed, matrix, "all-pole", why_all_pole(spec))
 
     designs = ranked(spec, objective, quick, routed)
+    if not (outside := _out_of_range(spec.parts, chip, antennas, centre)):
+        return designs
+    # The stubs can stretch the range, so a pair is only refused once the search has failed too.
     if circuit_judge(designs[0].cell, objective).margin_db(designs[0].dimensions) < 0:
-        _refuse_out_of_range(spec, chip, antennas, centre)
-    return designs
+        raise InputError(f"{spec.source}: antennas: {outside[0]}; {outside[1]}")
+    note = f"Strictly, {outside[0]}. The matching stubs make up the difference here."
+    return [replace(design, notes=(note,)) for design in designs]
 
 
 def plans(kit: Kit, matching: Matching, site: Site, lengths: Mapping[str, float]) -> Iterator[Plan]:
@@ -100,23 +105,23 @@ def board_of(kit: Kit) -> Board:
     return Board(stackup.height_mm, stackup.permittivity, kit.line_mm, *via)
 
 
-def _refuse_out_of_range(spec: ModuleSpec, chip: Complexes, antennas: Complexes, centre: Floats) -> None:
-    """Stubs can stretch the range a little, so a pair is only refused once the search has failed too."""
-    reactances = np.array([part.impedance(centre)[0].imag for part in spec.parts])
+def _out_of_range(
+    parts: Sequence[SeriesPart], chip: Complexes, antennas: Complexes, centre: Floats
+) -> tuple[str, str] | None:
+    """The cause and the fix, if no part gives the coupling that the pair needs in either sign."""
+    reactances = np.array([part.impedance(centre)[0].imag for part in parts])
     spans = {sign: reach(chip, reactances, sign)[:, 1] * MILLISIEMENS for sign in (-1, 1)}
     lines = np.array(nulling_lines(antennas)[:2]).reshape(-1, 2)
     needed = -behind_lines(antennas, lines)[:, 1, 0].imag * MILLISIEMENS
     if not len(needed) or any(spans[np.sign(y)].min() <= abs(y) <= spans[np.sign(y)].max() for y in needed if y):
-        return
-    low, high = min(span.min() for span in spans.values()), max(span.max() for span in spans.values())
+        return None
     nearest = min(needed, key=lambda y: np.abs(np.log(spans[np.sign(y) or 1] / max(abs(y), 1e-6))).min())
-    if len(spec.parts) < 12:
+    span = spans[1 if nearest > 0 else -1]
+    if parts[0].file:
         fix = "give the files of more series parts, or none"
-    elif abs(nearest) > high / 2:
+    elif abs(nearest) > span.max():
         fix = 'move the antennas further apart, or try technology = "microstrip"'
     else:
         fix = "antennas that couple so weakly need no chip, only matching"
-    raise InputError(
-        f"{spec.source}: antennas: the pair needs an abs(Im Y21) of {abs(nearest):.3g} mS at the band's centre, "
-        f"and the chip with these series parts gives {low:.3g} to {high:.3g} mS; {fix}"
-    )
+    needs = f"the pair needs an abs(Im Y21) of {abs(nearest):.3g} mS at the band's centre"
+    return f"{needs}, and the chip with its series parts gives {span.min():.3g} to {span.max():.3g} mS", fix

@@ -129,6 +129,7 @@ def test_a_shorted_gap_is_the_line_that_it_cuts():
     assert np.abs(shorted - solve(whole, hertz).response.s).max() < 0.02
 
 
+@pytest.mark.slow
 def test_both_solvers_see_the_same_bare_land():
     """The one takes that land out of the chip's response, and the other puts it back in the carrier's."""
     (spec, _, bridge), hertz = drafted(), np.array([2.4e9, 2.5e9])
@@ -138,8 +139,8 @@ def test_both_solvers_see_the_same_bare_land():
     vias = tuple(Via(x, y, lands.board.drill_mm) for x, y in lands.vias)
     chip = Mounted("U2", "chip", "", "", lands.chip.outline, (), (), lands.chip.gaps)
     board = Layout(bare.metals[1], ground, ground, vias, (), spec.process.stackup, parts=(chip,))
-    shunted, planar = solve_scene(bare, 4e9, "normal").s(hertz), solve(board, hertz).response.s
-    assert np.abs(shunted - planar).max() < 0.04
+    shunted, planar = solve_scene(bare, 4e9, "fine").s(hertz), solve(board, hertz).response.s
+    assert np.abs(shunted - planar).max() < 0.03
 
 
 @pytest.mark.parametrize("part", ["1.2 pF", "3.3 nH"])

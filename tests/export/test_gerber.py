@@ -36,8 +36,21 @@ def test_layers_and_holes_are_the_layouts(layout):
     assert_same(gerber_shapes(files["top_copper"]), layout.copper, within_mm=1e-9)
     assert_same(gerber_shapes(files["bottom_copper"]), [layout.ground], within_mm=1e-9)
     assert_same(shapely.polygonize(gerber_shapes(files["outline"])), [layout.outline])
-    assert_same(gerber_shapes(files["top_mask"]), [layout.outline])
+    assert ("top_paste" in files) == bool(layout.parts)
+    if not layout.parts:
+        assert_same(gerber_shapes(files["top_mask"]), [layout.outline])
     assert (holes(files["drill"]) if "drill" in files else []) == vias(layout)
+
+
+def test_top_mask_rings_each_pad_and_paste_stays_on_the_pads():
+    layout = LAYOUTS["carrier"]
+    opened, paste = (shapely.union_all(gerber_shapes(texts(layout)[key])) for key in ("top_mask", "top_paste"))
+    pads = [pad for part in layout.parts for pad in part.pads]
+    assert all(opened.contains(pad) and 0.4 < (paste & pad).area / pad.area < 1.001 for pad in pads)
+    assert (paste - shapely.union_all(pads)).area < 1e-4
+    islands = [piece for piece in shapely.get_parts(opened) if any(piece.intersects(pad) for pad in pads)]
+    assert sum(piece.area for piece in islands) < 1.6 * sum(pad.area for pad in pads)
+    assert opened.area > 0.95 * layout.outline.area
 
 
 def test_bottom_mask_opens_where_something_is_soldered_or_drilled():
@@ -50,7 +63,7 @@ def test_bottom_mask_opens_where_something_is_soldered_or_drilled():
 
 
 def test_attributes_name_each_layer():
-    attributes = {key: GerberFile.from_string(texts(LAYOUTS["pair"])[key]).file_attrs for key in gerber.LAYERS}
+    attributes = {key: GerberFile.from_string(texts(LAYOUTS["carrier"])[key]).file_attrs for key in gerber.LAYERS}
     assert attributes["top_copper"][".FileFunction"] == ("Copper", "L1", "Top")
     assert attributes["bottom_copper"][".FileFunction"] == ("Copper", "L2", "Bot")
     assert attributes["outline"][".FileFunction"] == ("Profile", "NP")
@@ -69,7 +82,7 @@ def test_any_holes_survive(cuts, shift_um):
     shapes = [shapely.Point(x, y).buffer(0.75, 1, cap_style="square" if s else "round") for x, y, s in cuts]
     cut = shapely.box(-10, -10, 10, 10) - shapely.union_all(shapes)
     copper = shapely.get_parts(shapely.set_precision(shapely.transform(cut, lambda xy: xy + shift_um / 1000), 0.001))
-    order = Order(replace(LAYOUTS["ring"], copper=tuple(copper)), PROCESS, "part", ())
+    order = Order("part", (), replace(LAYOUTS["ring"], copper=tuple(copper)), PROCESS)
     assert_same(gerber_shapes(gerber.files(order)["top_copper"].content.decode()), copper)
 
 

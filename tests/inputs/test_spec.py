@@ -100,7 +100,7 @@ def test_a_mapping_gives_the_same_spec(tmp_path):
         ('"pair.s2p"', r'"C:\Users\pair.s2p"', "write a path with /"),
         ('"pair.s2p"', r'"data\new.s2p"', "write a path with /"),
         ('"s-crdn"', '"dummy-array"\norder = 5', 'kind: this version does not build "dummy-array"'),
-        ('"microstrip"', '"ltcc"\ncarrier = "fr4-0.8mm"', 'technology: this version does not build "ltcc"'),
+        ('"microstrip"', '"cavity"', 'technology: this version does not build "cavity"'),
         ("[goals]", 'topology = "source-load"\n[goals]', 'topology: this version does not build "source-load"'),
         ('GHz"]', 'GHz", "5.15-5.35 GHz"]', 'bands: this version does not build "s-crdn" for 2 bands'),
         ('["2.4 GHz – 2.4835 GHz"]', "[]", "the list is empty"),

@@ -13,6 +13,7 @@ from layoutgen.technology.microstrip.shunt.floorplan import Site
 
 FRAGILITY_COST = 0.8  # for each dB that a design misses by at its worst corner: full wave tends to make that worse
 SECOND_STUB_COST_DB = 0.4  # what a second matching section must gain to be worth its room
+NEAR_MISS_DB, LAST_STEPS = 2.0, 60
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,16 @@ def ranked(
         raise InputError(
             f"{spec.source}: no layout fits on {spec.process.name} at {objective.band}; use a thinner board"
         )
-    return [design for _, design in sorted(rated.values(), key=lambda pair: -pair[0])]
+    best, *others = (design for _, design in sorted(rated.values(), key=lambda pair: -pair[0]))
+    return [_pressed(best, objective), *others]
+
+
+def _pressed(design: Design[LineCell], objective: DecouplingObjective) -> Design[LineCell]:
+    """Polishing stops short of its optimum to save time. A design that narrowly misses is worth the remaining steps."""
+    judge = circuit_judge(design.cell, objective)
+    if not -NEAR_MISS_DB < judge.margin_db(design.dimensions) < 0:
+        return design
+    return replace(design, dimensions=judge.improve(design.dimensions, radius=3, steps=LAST_STEPS))
 
 
 def why_all_pole(spec: Spec) -> str:

@@ -64,6 +64,11 @@ def graded(wanted, ends, cell):
     return np.array(lines)
 
 
+def faces(via):
+    half = SQUARE_PER_DIAMETER * via.diameter_mm / 2
+    return [(centre - half, centre + half) for centre in (via.x_mm, via.y_mm)]
+
+
 def across(scene, axis, cell):
     """A third of a cell inside each edge of the metal, and two thirds outside. The narrowest metal chooses first."""
     edges = []
@@ -75,6 +80,7 @@ def across(scene, axis, cell):
     low, high = scene.ceramic[axis]
     inner = [edge for edge in sorted(edges) if abs(edge[1]) < high + scene.air_mm - 1e-3]
     wanted = [at + outward * cell * share for _, at, outward in inner for share in (-1 / 3, 2 / 3)]
+    wanted += [face for via in scene.vias for face in faces(via)[axis]]
     return graded([*wanted, low, high], (low - scene.air_mm, high + scene.air_mm), cell)
 
 
@@ -111,9 +117,12 @@ def described(scene, cell):
             for x, y in contour:
                 node(polygon, "Vertex", X1=x, X2=y)
     for via in scene.vias:
-        half = SQUARE_PER_DIAMETER * via.diameter_mm / 2
-        corners = [(via.x_mm + way * half, via.y_mm + way * half, levels[via.tape - (way < 0)]) for way in (-1, 1)]
-        fill(made_of("Metal"), "Box", 9, *corners)
+        # openEMS keeps only the lines inside a box, which would thin every via.
+        spans = [
+            [lines[np.abs(lines - face).argmin()] for face in pair]
+            for lines, pair in zip(mesh, faces(via), strict=False)
+        ]
+        fill(made_of("Metal"), "Box", 9, *np.transpose([*spans, levels[via.tape - 1 : via.tape + 1]]))
     for k, (gap, level) in enumerate(scene.gaps):
         (left, bottom, right, top), z = gap.bounds, levels[level]
         left, right = mesh[0][mesh[0] < left].max(), mesh[0][mesh[0] > right].min()

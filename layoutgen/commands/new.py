@@ -11,15 +11,21 @@ import numpy as np
 
 from layoutgen.commands.inspect import band_inside
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Cofiring
 from layoutgen.inputs import fitness, survey
 from layoutgen.inputs.antennas import antennas_from_sweep
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.process import built_in_processes, load_process
+from layoutgen.inputs.process import built_in_processes, load_any_process, load_process
 from layoutgen.inputs.sweep import Sweep
 from layoutgen.inputs.text import one_line, quoted
 from layoutgen.inputs.touchstone import read_touchstone
 
 GUESSED_WIDTH = 0.03
+_CARRIER = """
+# The process of the board that carries the chip.
+carrier = "fr4-0.8mm"
+# module = "earlier-build" # keeps that build's chip, and designs only the carrier
+"""
 _TEMPLATE = Path(__file__).parent.parent / "templates" / "starter.toml.txt"
 
 
@@ -36,7 +42,9 @@ def new(
         raise InputError(f"{antennas}: this is a {sweep.ports}-port file, but a starter spec is for 2 antennas")
     chosen = _guess_band(sweep) if band is None else band_inside(band, sweep)
     try:
-        load_process(process, Path())
+        technology = "ltcc" if isinstance(load_any_process(process, Path()), Cofiring) else "microstrip"
+        if technology == "microstrip":
+            load_process(process, Path())
     except InputError as error:
         raise InputError(f"process: {error}") from None
     path = Path(out or ".")
@@ -51,7 +59,9 @@ def new(
         if band is None
         else "The band in which the goals must hold.",
         band=f'"{chosen.low_hz / 1e6:.15g}-{chosen.high_hz / 1e6:.15g} MHz"',
-        processes=", ".join(built_in_processes("microstrip")),
+        technology=technology,
+        processes=", ".join(built_in_processes(technology)),
+        carrier=_CARRIER * (technology == "ltcc"),
         process=f'"{process.strip().lower()}"' if built_in else _path_value(Path(process), path.parent),
         bare=bare,
     )

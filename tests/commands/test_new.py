@@ -29,6 +29,11 @@ def test_the_band_is_guessed_inside_the_data(tmp_path, monkeypatch, centre, edge
     assert load_spec(path).bands == (Band(edges[0] * 1e6, edges[1] * 1e6),)
 
 
+def test_a_ceramic_process_gives_a_chip_on_a_carrier(cases, tmp_path):
+    spec = load_spec(new(cases / "monopole-pair.s2p", tmp_path, process="ltcc-9.2"))
+    assert (spec.technology, spec.cofiring.name, spec.process.name) == ("ltcc", "ltcc-9.2", "fr4-0.8mm")
+
+
 @pytest.mark.parametrize("name", ["a.s2p", "~a.s2p", "a 'b' #[c] $d %s = 天线😀.s2p"])
 def test_paths_lead_from_the_spec(cases, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)

@@ -33,8 +33,8 @@ def over_ground(size, tapes, shapes, vias, feed=(0.0, 0.0), materials=PERFECT):
     return Chip(*size, tapes, metals, tuple(ChipVia(x, y, VIA, tape) for x, y, tape in vias), (gap,), materials)
 
 
-def track(*points):
-    return shapely.LineString(points).buffer(TRACK / 2, cap_style="square", join_style="mitre")
+def track(*points, width=TRACK):
+    return shapely.LineString(points).buffer(width / 2, cap_style="square", join_style="mitre")
 
 
 def ohm(chip, grain, hertz=HERTZ, **scales):
@@ -106,23 +106,24 @@ def strip_nh_per_mm(width, height, thickness):
     return MU0_NH_PER_MM / (2 * np.pi) * np.log(shape / u + np.sqrt(1 + 4 / u**2))
 
 
+@pytest.mark.parametrize("width", [0.1, 0.15, 0.3])
 @pytest.mark.parametrize("mesh", ["normal", pytest.param("fine", marks=pytest.mark.slow)])
-def test_a_strip_has_the_inductance_of_the_closed_form_and_the_loss_of_wheelers_rule(mesh):
+def test_a_strip_has_the_inductance_of_the_closed_form_and_the_loss_of_wheelers_rule(mesh, width):
     silver, height = replace(PERFECT, conductivity_s_per_m=4e7), 0.2
 
     def shorted(length):
         ends = (-length / 2, 0), (length / 2, 0)
         vias = [(*end, 1) for end in ends]
-        return ohm(over_ground((4, 3), (height, 0.4), [[track(*ends)]], vias, ends[0], silver), mesh)
+        return ohm(over_ground((4, 3), (height, 0.4), [[track(*ends, width=width)]], vias, ends[0], silver), mesh)
 
     per_mm, step = shorted(2.4) - shorted(1.4), 1e-5
-    receded = strip_nh_per_mm(TRACK - 2 * step, height + 2 * step, 0.01 - 2 * step) - strip_nh_per_mm(
-        TRACK, height, 0.01
+    receded = strip_nh_per_mm(width - 2 * step, height + 2 * step, 0.01 - 2 * step) - strip_nh_per_mm(
+        width, height, 0.01
     )
     surface_ohm = np.sqrt(np.pi * HERTZ * MU0_NH_PER_MM * 1e-6 / 4e7)
     assert per_mm.real == pytest.approx(surface_ohm / MU0_NH_PER_MM * receded / step, rel=0.12)
     outside = (per_mm.imag - per_mm.real) / (2 * np.pi * HERTZ) * 1e9
-    assert outside == pytest.approx(strip_nh_per_mm(TRACK, height, 0.01), rel=0.04)
+    assert outside == pytest.approx(strip_nh_per_mm(width, height, 0.01), rel=0.04)
 
 
 def test_a_change_of_thickness_or_permittivity_needs_no_new_solve():

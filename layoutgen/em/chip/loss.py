@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import sparse
 
-from layoutgen.arrays import Floats
+from layoutgen.arrays import Flags, Floats
 from layoutgen.em.chip.model import AXES, ChipModel, product
 from layoutgen.em.settings import STOPPING_SHARE
 
-EDGE_LOGARITHM = 1.9  # how much of a sheet's edge the polynomials capture, fitted to Wheeler's rule
+RIM_MM = 0.05
+CAPTURED_MM = 0.32  # a mesh captures the logarithm of this over its grain; fitted to Wheeler's rule
 
 
 def surface_currents(model: ChipModel, fluxes: list[Floats]) -> Floats:
@@ -40,9 +41,19 @@ def _weights(model: ChipModel, normal: int, component: int) -> Floats:
     if normal != 2:
         return on_metal.astype(float)
     # The field that crowds at an edge is the one across it, and real metal stops its growth at a known distance.
-    axis = model.axes[component]
-    inland = np.roll(on_metal, 1, component) & np.roll(on_metal, -1, component)
-    captured = EDGE_LOGARITHM + np.log(axis.orders)
-    needed = np.log(axis.widths / (STOPPING_SHARE * model.scene.materials.metal_mm))
-    at_edge = np.expand_dims(np.maximum(needed / captured, 1), [k for k in AXES if k != component])
-    return np.asarray(on_metal * np.where(inland, 1, at_edge))
+    needed = np.log(RIM_MM / (STOPPING_SHARE * model.scene.materials.metal_mm))
+    captured = max(np.log(CAPTURED_MM / model.grain_mm), 1)
+    metal = np.moveaxis(on_metal, component, -1)
+    weights = metal * (1 + max(needed / captured - 1, 0) * _rim_share(metal, model.axes[component].lines))
+    return np.moveaxis(weights, -1, component)
+
+
+def _rim_share(metal: Flags, lines: Floats) -> Floats:
+    """How much of each cell lies within `RIM_MM` of an edge, along the last axis.
+
+    A rim of fixed width keeps the loss the same however other levels' edges happen to cut a track into cells.
+    """
+    start = np.maximum.accumulate(np.where(metal, -np.inf, lines[1:]), axis=-1)
+    end = np.minimum.accumulate(np.where(metal, np.inf, lines[:-1])[..., ::-1], axis=-1)[..., ::-1]
+    inland = np.minimum(lines[1:], end - RIM_MM) - np.maximum(lines[:-1], start + RIM_MM)
+    return np.asarray(1 - np.maximum(inland, 0) / np.diff(lines))

@@ -29,6 +29,7 @@ class ChipModel:
     scene: Scene
     axes: tuple[Axis, ...]
     metal: Flags
+    grain_mm: float
 
     def shape(self, component: int) -> tuple[int, ...]:
         return tuple(int(axis.starts[-1]) + (k != component) for k, axis in enumerate(self.axes))
@@ -103,7 +104,7 @@ def discretise(scene: Scene, grain_mm: float) -> ChipModel:
             fill(piece, mm, mm)
     for via, post in zip(scene.vias, posts, strict=True):
         fill(post, levels[via.tape - 1], levels[via.tape])
-    return ChipModel(scene, (x, y, z), metal)
+    return ChipModel(scene, (x, y, z), metal, grain_mm)
 
 
 def _post(via: ChipVia) -> shapely.Polygon:

@@ -2,6 +2,8 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,34 +24,47 @@ _OWN_LAYERS = {"1/0": TOP, "2/0": BOTTOM, "3/0": HOLES, "4/0": OUTLINE}
 _DEEPEST = 100
 
 
+@dataclass(frozen=True, eq=False)
+class Flat:
+    """One cell of a file. By "layer/datatype" it has polygons, and paths as a spine with its polygons."""
+
+    path: Path
+    name: str
+    areas: dict[str, list[Polygon]]
+    lines: dict[str, list[tuple[Floats, list[Polygon]]]]
+
+    @property
+    def numbers(self) -> list[str]:
+        return sorted({*self.areas, *self.lines})
+
+    def shapes(self, number: str) -> list[Polygon]:
+        return self.areas.get(number, []) + [part for _, parts in self.lines.get(number, []) for part in parts]
+
+
 def read_gds(path: Path, layers: str | None = None) -> Artwork:
     """With no layer map, the file must use layoutgen's layers, or have just one, which is taken for top copper."""
     given = parse_layers(layers)
-    _, areas, lines = flattened(path, dict(given).get(CELL))
+    return board_in(flattened(path, dict(given).get(CELL)), given)
+
+
+def board_in(flat: Flat, given: Sequence[tuple[str, str]] = ()) -> Artwork:
+    path = flat.path
     with parsing(str(path), "GDS"):
-        chosen = _chosen([pair for pair in given if pair[0] != CELL], sorted({*areas, *lines}), path)
+        chosen = _chosen([pair for pair in given if pair[0] != CELL], flat.numbers, path)
         drawn: dict[str, list[Polygon]] = defaultdict(list)
         for layer, number in chosen:
-            drawn[layer] += areas[number] + [part for _, parts in lines[number] for part in parts]
+            drawn[layer] += flat.shapes(number)
             check_extent([Polygon(), *drawn[layer]], str(path))
         copper = {layer: pieces(merged(drawn[layer])) for layer in (TOP, BOTTOM) if layer in drawn}
-        holes = [
-            hole_of(shape, layer == HOLES, path)
-            for layer in (HOLES, UNPLATED)
-            for shape in filled(np.array(drawn.get(layer, []), dtype=object))
-            if shape.area
-        ]
-        edges = [spine for layer, number in chosen if layer == OUTLINE for spine, _ in lines[number]]
+        holes = [hole for layer in (HOLES, UNPLATED) for hole in holes_in(drawn.get(layer, []), layer == HOLES, path)]
+        edges = [spine for layer, number in chosen if layer == OUTLINE for spine, _ in flat.lines.get(number, [])]
         outline = enclosed(edges, str(path)) if edges else _board(drawn[OUTLINE]) if OUTLINE in drawn else None
     if not any(copper.values()):
         raise InputError(f"{path}: it draws no copper; name the copper's layer with --layers top=LAYER/DATATYPE")
     return Artwork(copper, outline, tuple(holes) or None, tuple(chosen))
 
 
-def flattened(
-    path: Path, name: str | None = None
-) -> tuple[str, dict[str, list[Polygon]], dict[str, list[tuple[Floats, list[Polygon]]]]]:
-    """The cell's name, then by "layer/datatype" its polygons, and its paths as a spine with its polygons."""
+def flattened(path: Path, name: str | None = None) -> Flat:
     import gdstk
 
     check_records(path)
@@ -69,7 +84,7 @@ def flattened(
             number = f"{stroke.layers[0]}/{stroke.datatypes[0]}"
             if len(spine := stroke.spine()) > 1:
                 lines[number].append((spine, [Polygon(part.points) for part in stroke.to_polygons()]))
-        return cell.name, areas, lines
+        return Flat(path, cell.name, areas, lines)
 
 
 def merged(shapes: list[Polygon]) -> Geometry:
@@ -130,7 +145,11 @@ def _chosen(given: list[tuple[str, str]], present: list[str], path: Path) -> lis
     return chosen
 
 
-def hole_of(shape: Geometry, plated: bool, path: Path) -> Hole:
+def holes_in(shapes: list[Polygon], plated: bool, path: Path) -> list[Hole]:
+    return [_hole(shape, plated, path) for shape in filled(np.array(shapes, dtype=object)) if shape.area]
+
+
+def _hole(shape: Geometry, plated: bool, path: Path) -> Hole:
     """A round hole's vertices lie on its wall. A slot is as wide as the least rectangle round it."""
     centre = shape.centroid
     radii = np.hypot(*(shapely.get_coordinates(shape)[1:] - centre.coords[0]).T)

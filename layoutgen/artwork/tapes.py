@@ -1,13 +1,11 @@
 """A chip as its GDS file draws it, and the layer numbers that such a file uses."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
-import numpy as np
 from shapely import Geometry, Polygon
 
-from layoutgen.artwork.board import filled, pieces
-from layoutgen.artwork.gds import flattened, hole_of, merged
+from layoutgen.artwork.board import pieces
+from layoutgen.artwork.gds import Flat, holes_in, merged
 from layoutgen.artwork.layers import listed
 from layoutgen.artwork.shapes import check_extent
 from layoutgen.errors import InputError
@@ -39,32 +37,25 @@ def tapes_of(chip: Chip) -> Tapes:
     return Tapes(chip.metals, chip.vias, chip.outline)
 
 
-def is_chip(path: Path) -> bool:
-    return flattened(path)[0].endswith((FIRED, GREEN))
+def is_chip(flat: Flat) -> bool:
+    return flat.name.endswith((FIRED, GREEN))
 
 
-def read_tapes(path: Path) -> Tapes:
-    name, areas, lines = flattened(path)
-    if name.endswith(GREEN):
+def tapes_in(flat: Flat) -> Tapes:
+    path, numbers = flat.path, flat.numbers
+    if flat.name.endswith(GREEN):
         raise InputError(f"{path}: it is drawn at green size, and the rules are for fired sizes; check the fired file")
-    numbers = sorted({*areas, *lines})
-    drawn = {each: areas[each] + [part for _, parts in lines[each] for part in parts] for each in numbers}
     known = {f"{layer}/0": layer for layer in (OUTLINE_LAYER, *range(metal_layer(0), metal_layer(MOST_TAPES)))}
     if not {f"{OUTLINE_LAYER}/0", f"{metal_layer(0)}/0"} <= set(numbers) <= set(known):
         raise InputError(
             f"{path}: it draws on the layers {listed(numbers)}; a chip needs its outline on {OUTLINE_LAYER}/0, "
             f"metal k on layer {metal_layer(0)} + 2k, and the vias of tape k on the layer before that"
         )
-    check_extent([Polygon(), *(shape for shapes in drawn.values() for shape in shapes)], str(path))
+    check_extent([Polygon(), *(shape for each in numbers for shape in flat.shapes(each))], str(path))
     levels = range((max(known[each] for each in numbers) - metal_layer(0) + 1) // 2 + 1)
-    holes = [
-        (tape, hole_of(shape, True, path))
-        for tape in levels[1:]
-        for shape in filled(np.array(drawn.get(f"{via_layer(tape)}/0", []), dtype=object))
-        if shape.area
-    ]
+    holes = [(tape, hole) for tape in levels[1:] for hole in holes_in(flat.shapes(f"{via_layer(tape)}/0"), True, path)]
     return Tapes(
-        tuple(pieces(merged(drawn.get(f"{metal_layer(level)}/0", []))) for level in levels),
+        tuple(pieces(merged(flat.shapes(f"{metal_layer(level)}/0"))) for level in levels),
         tuple(
             ChipVia(
                 round(hole.path.centroid.x, 4) + 0.0,
@@ -74,5 +65,5 @@ def read_tapes(path: Path) -> Tapes:
             )
             for tape, hole in holes
         ),
-        merged(drawn[f"{OUTLINE_LAYER}/0"]),
+        merged(flat.shapes(f"{OUTLINE_LAYER}/0")),
     )

@@ -8,10 +8,10 @@ from typing import Any
 
 from layoutgen.artwork.board import BOTTOM, TOP, Artwork
 from layoutgen.artwork.folder import Report, read_artwork, read_report
-from layoutgen.artwork.gds import read_gds
+from layoutgen.artwork.gds import Flat, board_in, flattened, read_gds
 from layoutgen.artwork.gds_records import is_gds
 from layoutgen.artwork.gerber_set import read_gerber_set
-from layoutgen.artwork.tapes import is_chip, read_tapes
+from layoutgen.artwork.tapes import is_chip, tapes_in
 from layoutgen.drc.check import check_artwork
 from layoutgen.drc.cofiring import check_chip
 from layoutgen.drc.finding import Finding
@@ -83,13 +83,26 @@ def check_rules(path: str | Path, process: str | None = None, *, layers: str | N
             return _check_build(path.parent, process)
         if layers is None and (path / REPORT).exists():
             return _check_build(path, process)
-        if is_gds(path) and layers is None and (_is_cofiring(process) or (process is None and is_chip(path))):
-            return _check_chip(path, process)
-        name, rules = _rules(process)
+        if is_gds(path) and layers is None:
+            return _check_gds(path, process)
+        rules = _rules(process)
         artwork = read_gds(path, layers) if is_gds(path) else read_gerber_set(path, layers)
+        return _check_loose(artwork, *rules, process is None)
     except OSError as error:
         raise InputError(f"{error.filename or path}: it cannot be read: {error.strerror}") from None
-    return RuleCheck(check_artwork(artwork, rules), name, process is None, _unchecked(artwork, False), artwork.sources)
+
+
+def _check_gds(path: Path, process: str | None) -> RuleCheck:
+    """The process says whether it is a chip or a board, or else the name of its cell does."""
+    for_chip, flat = _is_cofiring(process), flattened(path)
+    if for_chip or (process is None and is_chip(flat)):
+        return _check_chip(flat, process)
+    rules = _rules(process)
+    return _check_loose(board_in(flat), *rules, process is None)
+
+
+def _check_loose(artwork: Artwork, name: str, rules: Rules, assumed: bool) -> RuleCheck:
+    return RuleCheck(check_artwork(artwork, rules), name, assumed, _unchecked(artwork, False), artwork.sources)
 
 
 def _check_build(folder: Path, process: str | None) -> RuleCheck:
@@ -108,16 +121,16 @@ def _check_module(folder: Path, report: Report, own: Cofiring, process: str | No
         raise InputError(f"{folder / REPORT}: files: the chip's GDS is missing; build again")
     for_chip, files = _is_cofiring(process), {key: name for key, name in report.files.items() if "gds" not in key}
     copies = {key: name for key, name in report.files.items() if key == "carrier_gds"}
-    chip = _check_chip(folder / report.files["gds"], process if for_chip else None, own)
+    chip = _check_chip(flattened(folder / report.files["gds"]), process if for_chip else None, own)
     board = _check_board(folder, replace(report, files=files | copies), None if for_chip else process)
     unchecked = (*board.unchecked, ("changes made to the chip's green files", "the chip is read from its fired GDS"))
     sources = (("the chip", one_line(report.files["gds"])), *board.sources)
     return RuleCheck(chip.findings + board.findings, f"{chip.process} and {board.process}", False, unchecked, sources)
 
 
-def _check_chip(path: Path, process: str | None, own: Cofiring | None = None) -> RuleCheck:
+def _check_chip(flat: Flat, process: str | None, own: Cofiring | None = None) -> RuleCheck:
     used = own if own and process is None else load_process_for(Cofiring, process or DEFAULT_COFIRING, Path())
-    findings, sources = check_chip(read_tapes(path), used.rules), (("the chip", one_line(path.name)),)
+    findings, sources = check_chip(tapes_in(flat), used.rules), (("the chip", one_line(flat.path.name)),)
     return RuleCheck(findings, one_line(used.name), not (process or own), (), sources)
 
 

@@ -13,7 +13,8 @@ from export.boards import AWKWARD, assert_same, write
 from export.readers import gerber_shapes, holes
 from netgen import occ
 
-from layoutgen.artwork.tapes import read_tapes
+from layoutgen.artwork.gds import flattened
+from layoutgen.artwork.tapes import tapes_in
 from layoutgen.errors import InputError
 from layoutgen.export.chip.files import chip_files
 
@@ -89,12 +90,12 @@ def test_the_panel_holds_its_chips_and_marks_alike_in_gds_and_gerber(paths):
 
 
 def test_the_fired_gds_reads_back_and_the_green_is_refused(paths):
-    read = read_tapes(paths["gds"])
+    read = tapes_in(flattened(paths["gds"]))
     assert sorted(map(repr, read.vias)) == sorted(map(repr, CHIP.vias))
     for theirs, ours in zip(read.metals, CHIP.metals, strict=False):
         assert_same(theirs, ours)
     with pytest.raises(InputError, match="green size"):
-        read_tapes(paths["green_gds"])
+        tapes_in(flattened(paths["green_gds"]))
 
 
 def test_the_step_model_is_the_body_on_three_terminals(paths):

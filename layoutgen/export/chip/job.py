@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -33,7 +34,7 @@ class ChipJob(Titled):
     def green_mm(self, tape: int) -> float:
         return self.chip.tapes_mm[tape - 1] / (1 - self.process.height_shrinkage)
 
-    @property
+    @cached_property
     def green(self) -> Tapes:
         return _copies(tapes_of(self.chip), self.growth, [(0.0, 0.0)])
 
@@ -49,7 +50,7 @@ class ChipJob(Titled):
         columns, rows = (int((self.process.panel_mm - 2 * BORDER_MM) // mm) for mm in self.pitch_mm)
         return columns, rows
 
-    @property
+    @cached_property
     def marks(self) -> Tapes:
         """The panel without its chips: a cross on every printed level and a hole in every tape at three corners,
         so that no tape fits turned or upside down, and a dicing mark at each end of each street among the terminals.
@@ -70,7 +71,7 @@ class ChipJob(Titled):
     def places(self) -> list[tuple[float, float]]:
         return [(x, y) for y in self._along(1, 0) for x in self._along(0, 0)]
 
-    @property
+    @cached_property
     def panel(self) -> Tapes:
         chips, marks = _copies(tapes_of(self.chip), self.growth, self.places), self.marks
         metals = tuple(own + more for own, more in zip(chips.metals, marks.metals, strict=True))

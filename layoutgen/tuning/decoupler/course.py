@@ -62,11 +62,10 @@ def tune(
 def _with_parts(evidence: Evidence, as_made: Response, cell: CarrierCell, bare: Response) -> Evidence:
     """Add the chip's mesh error to the carrier's, and the spread of the chip and of the series parts to the board's."""
     nominal = Assembly(cell.module.response, cell.parts)
+    mounted = nominal.on(bare)
 
     def changed(network: Response, other: Assembly) -> Response:
-        return Response(
-            network.hertz, network.s + other.on(bare).at(network.hertz) - nominal.on(bare).at(network.hertz)
-        )
+        return Response(network.hertz, network.s + other.on(bare).at(network.hertz) - mounted.at(network.hertz))
 
     coarser = changed(evidence.coarser, replace(nominal, chip=cell.module.coarser or nominal.chip))
     limits = {name: changed(as_made, other) for name, other in nominal.variants(cell.module).items()}

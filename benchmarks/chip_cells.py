@@ -18,8 +18,7 @@ import shapely
 from fdtd import fill, node
 
 from layoutgen.circuit.lumped import acceptor, branches, series_impedance, tank
-from layoutgen.em.chip.model import SQUARE_PER_DIAMETER
-from layoutgen.em.chip.scene import scene_of
+from layoutgen.em.chip.scene import SQUARE_PER_DIAMETER, scene_of
 from layoutgen.em.chip.solver import GRAINS, solve_scene
 from layoutgen.export.contours import keyholed
 from layoutgen.inputs.module import PACKAGE

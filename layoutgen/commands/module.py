@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import package_text
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.progress import Progress
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.technology.design import Design, LineCell
-from layoutgen.technology.ltcc.dimensioning import package_text, propose_chip
+from layoutgen.technology.ltcc.dimensioning import propose_chip
 from layoutgen.technology.ltcc.module import Module
 from layoutgen.technology.ltcc.stored import read_module
 from layoutgen.technology.microstrip.carrier.proposal import board_of, propose

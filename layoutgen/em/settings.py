@@ -40,6 +40,11 @@ RESOLUTIONS: dict[MeshName, Resolution] = {
 }
 
 
+def check_factor_bytes(needed: int) -> None:
+    if needed > MOST_FACTOR_BYTES:
+        raise MeshTooLargeError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
+
+
 def wavenumber(hertz: Floats) -> Floats:
     return 2 * np.pi * hertz / LIGHT_MM_PER_S
 

@@ -9,7 +9,7 @@ from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, project
-from layoutgen.em.settings import MOST_FACTOR_BYTES, MeshTooLargeError, port_factor, surface_factor, wavenumber
+from layoutgen.em.settings import check_factor_bytes, port_factor, surface_factor, wavenumber
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
@@ -52,9 +52,7 @@ def _weights(model: Model, hertz: Floats) -> Complexes:
 def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     """Grow the basis until the response at these frequencies stops changing."""
     fronts = dissect(model.plane.grid, model.plane.incidence)
-    needed = 4 * stored_entries(fronts, model.vertical.size)
-    if needed > MOST_FACTOR_BYTES:
-        raise MeshTooLargeError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
+    check_factor_bytes(4 * stored_entries(fronts, model.vertical.size))
     k = float(wavenumber(np.array(centre_hz)))
     operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
     # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.

@@ -104,3 +104,7 @@ class Chip:
         """In the order of their pin numbers: the left, the right, and ground."""
         left, ground, right = sorted(self.metals[0], key=lambda piece: piece.centroid.x)
         return left, right, ground
+
+
+def package_text(package: Package) -> str:
+    return " x ".join(f"{mm:g}" for mm in package) + " mm"

@@ -16,7 +16,7 @@ from layoutgen.circuit.matrix import CouplingMatrix, numbered
 from layoutgen.errors import InputError
 from layoutgen.inputs.couplings import MOST_ORDER, MOST_PORTS, check_connected, from_csv, from_names, pair_of
 from layoutgen.inputs.document import Table, suggestion
-from layoutgen.inputs.fields import choice, choose, listed, locate, path_text, quantity
+from layoutgen.inputs.fields import choice, choose, count, listed, locate, path_text, quantity
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.inputs.keys import SpecTable, band_list
 from layoutgen.inputs.quantities import FREQUENCY, LEVEL, SHARE, frequency_text, parse_band, tidy
@@ -43,12 +43,6 @@ class BandPass:
     drawn: Flags | None
     resonator: str | None
     unloaded_q: float | None
-
-
-def _order(value: object) -> int:
-    if type(value) is not int or not 1 <= value <= MOST_ORDER:
-        raise ValueError(f"{quoted(value)} must be a whole number from 1 to {MOST_ORDER}, without quotes")
-    return value
 
 
 def _zeros(value: object) -> tuple[float | complex, ...]:
@@ -124,7 +118,7 @@ class _BandPassTable(SpecTable):
 
 
 class FilterTable(_BandPassTable):
-    order: Annotated[int | None, PlainValidator(_order)] = None
+    order: Annotated[int | None, count(MOST_ORDER)] = None
     zeros: Annotated[tuple[float | complex, ...], PlainValidator(_zeros)] = ()
     goals: FilterGoals
 

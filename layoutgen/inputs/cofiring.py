@@ -7,23 +7,16 @@ from pydantic import Field, PlainValidator, model_validator
 
 from layoutgen.geometry.chip import Cofiring, CofiringRules, CofiringSpread, Materials
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import between, label, listed, quantity
+from layoutgen.inputs.fields import between, count, label, listed, quantity
 from layoutgen.inputs.keys import ProcessTable
 from layoutgen.inputs.quantities import CONDUCTIVITY, LENGTH, SHARE
 from layoutgen.inputs.stored import REPORT, Entry, read_stored
-from layoutgen.inputs.text import quoted
 
 
 def _tapes(value: object) -> tuple[float, ...]:
     if not (items := listed(value, 12)):
         raise ValueError('the list is empty; give the fired thicknesses on offer, like ["0.05 mm", "0.1 mm"]')
     return tuple(sorted(set(map(between(LENGTH, "0.02 mm", "0.5 mm"), items))))
-
-
-def _count(value: object) -> int:
-    if type(value) is not int or not 1 <= value <= 100:
-        raise ValueError(f"{quoted(value)} must be a whole number from 1 to 100, without quotes")
-    return value
 
 
 class _CeramicTable(Table):
@@ -56,7 +49,7 @@ class _RulesTable(Table):
     catch_pad: Annotated[float, quantity(LENGTH, "0.03 mm", "0.8 mm"), Field(examples=['"0.15 mm"'])]
     via_pitch: Annotated[float, quantity(LENGTH, "0.05 mm", "1.5 mm"), Field(examples=['"0.3 mm"'])]
     metal_to_edge: Annotated[float, quantity(LENGTH, "0.02 mm", "1 mm"), Field(examples=['"0.15 mm"'])]
-    stacked_vias: Annotated[int, PlainValidator(_count), Field(examples=["8"])]
+    stacked_vias: Annotated[int, count(100), Field(examples=["8"])]
     coverage: Annotated[float, quantity(SHARE, "20 %", "100 %"), Field(examples=['"60 %"'])]
 
     @model_validator(mode="after")

@@ -35,6 +35,15 @@ def choice(*choices: str) -> PlainValidator:
     return PlainValidator(lambda value: choose(value, choices))
 
 
+def count(most: int) -> PlainValidator:
+    def check(value: object) -> int:
+        if type(value) is not int or not 1 <= value <= most:
+            raise ValueError(f"{quoted(value)} must be a whole number from 1 to {most}, without quotes")
+        return value
+
+    return PlainValidator(check)
+
+
 def choose(value: object, choices: tuple[str, ...]) -> str:
     word = str(value).strip().lower()
     if word not in choices:

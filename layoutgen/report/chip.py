@@ -8,7 +8,7 @@ import shapely
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.lumped import Elements
-from layoutgen.geometry.chip import Chip
+from layoutgen.geometry.chip import Chip, package_text
 from layoutgen.geometry.layout import Layout
 from layoutgen.technology.ltcc.module import Module
 
@@ -53,9 +53,8 @@ def chip_data(module: Module, layout: Layout) -> dict[str, Any]:
 
 
 def chip_sentence(module: Module) -> str:
-    size, found = " x ".join(f"{mm:g}" for mm in module.chip.size_mm), module.realised
     source = "full-wave" if module.steps else "tables"
-    return f"Chip: {size} mm, with {found} ({source})."
+    return f"Chip: {package_text(module.chip.size_mm)}, with {module.realised} ({source})."
 
 
 def view(chip: Chip) -> tuple[str, list[Stroke]]:

@@ -133,7 +133,7 @@ class Judge:
 
         low, high = dimensions - radius * whole.scale * free, dimensions + radius * whole.scale * free
         near = replace(whole, low=np.clip(whole.low, low, high), high=np.clip(whole.high, low, high))
-        return _snapped(maximise(cautious, dimensions, near, steps))
+        return snapped(maximise(cautious, dimensions, near, steps))
 
 
 def circuit_judge(cell: Cell, objective: Objective) -> Judge:
@@ -160,8 +160,8 @@ def matched(
 
     inside = np.clip(start, region.low + 1e-6, region.high - 1e-6)
     bounds = region.low[free], region.high[free]
-    return _snapped(placed(least_squares(misses, inside[free], bounds=bounds, x_scale=region.scale[free]).x))
+    return snapped(placed(least_squares(misses, inside[free], bounds=bounds, x_scale=region.scale[free]).x))
 
 
-def _snapped(dimensions: Floats) -> Floats:
+def snapped(dimensions: Floats) -> Floats:
     return np.round(dimensions / GRID_MM) * GRID_MM

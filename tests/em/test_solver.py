@@ -9,7 +9,7 @@ from closed_forms import conductor_loss, coupled_modes, microstrip
 
 from layoutgen.artwork.folder import read_build
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
-from layoutgen.em import solver, sweep
+from layoutgen.em import solver
 from layoutgen.em.solver import solve
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import Layout, Port, Stackup, Via
@@ -126,6 +126,6 @@ def test_a_port_off_the_copper_and_a_mesh_too_large_are_refused(monkeypatch):
     line = through_line(9)
     with pytest.raises(LayoutgenError, match=r"port b .* not on a line's end"):
         solve(replace(line, ports=(line.ports[0], replace(line.ports[1], x_mm=12))), BAND, "draft")
-    monkeypatch.setattr(sweep, "MOST_FACTOR_BYTES", 1e5)
+    monkeypatch.setattr("layoutgen.em.settings.MOST_FACTOR_BYTES", 1e5)
     with pytest.raises(LayoutgenError, match="over the limit"):
         solve(line, BAND, "draft")

@@ -12,7 +12,7 @@ from scipy.linalg.lapack import dtrtri
 
 from layoutgen.arrays import Floats, Integers
 from layoutgen.em.dissection import Front
-from layoutgen.em.settings import MOST_FACTOR_BYTES, WORKERS, MeshTooLargeError
+from layoutgen.em.settings import WORKERS, check_factor_bytes
 
 LEAF_UNKNOWNS = 160
 PANEL = 128
@@ -35,8 +35,7 @@ class Cholesky:
             self._fronts.append(Front(np.arange(start, stop), border[border >= stop], children))
             start = stop
         needed = 4 * sum(len(front.inner) * (len(front.inner) + len(front.border)) for front in self._fronts)
-        if needed > MOST_FACTOR_BYTES:
-            raise MeshTooLargeError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
+        check_factor_bytes(needed)
         self._blocks: dict[int, tuple[NDArray[np.float32], NDArray[np.float32]]] = {}
         self._eliminate(len(parts) - 1, forks=WORKERS.bit_length() - 1)
         del self._matrix

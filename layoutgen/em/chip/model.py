@@ -14,10 +14,9 @@ from scipy import sparse
 
 from layoutgen.arrays import Flags, Floats, Integers
 from layoutgen.em.chip.axis import Axis, axis_through
-from layoutgen.em.chip.scene import Box, Scene
+from layoutgen.em.chip.scene import SQUARE_PER_DIAMETER, Box, Scene
 from layoutgen.geometry.chip import ChipVia
 
-SQUARE_PER_DIAMETER = 1 / 1.18  # the side of a square post that has a round one's inductance
 AXES = range(3)
 EVERYWHERE: Box = ((-np.inf, np.inf),) * 3
 

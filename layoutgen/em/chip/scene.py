@@ -9,6 +9,7 @@ from layoutgen.geometry.layout import Gap
 
 Box = tuple[tuple[float, float], ...]  # from and to, along each axis
 AIR_PER_LENGTH = 0.5
+SQUARE_PER_DIAMETER = 1 / 1.18  # the side of a square post that has a round one's inductance
 
 
 @dataclass(frozen=True)

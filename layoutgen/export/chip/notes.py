@@ -3,6 +3,7 @@
 from layoutgen.export.chip.job import HOLE_MM, ChipJob
 from layoutgen.export.file import File
 from layoutgen.export.notes import notes_file
+from layoutgen.geometry.chip import package_text
 
 
 def files(job: ChipJob) -> dict[str, File]:
@@ -14,7 +15,7 @@ def facts(job: ChipJob) -> list[str]:
     process, made = job.process, job.chip.materials
     rules, spread = process.rules, process.spread
     return [
-        f"Fired size: {' x '.join(f'{mm:g}' for mm in job.chip.size_mm)} mm over the terminals, {len(job.tapes)} tapes",
+        f"Fired size: {package_text(job.chip.size_mm)} over the terminals, {len(job.tapes)} tapes",
         f"Process: {process.name}",
         f"Ceramic: {made.ceramic}, relative permittivity {made.permittivity:g} +/- {100 * spread.permittivity:g}%, "
         f"loss tangent {made.loss_tangent:g}",

@@ -10,11 +10,12 @@ from layoutgen.arrays import Floats
 from layoutgen.circuit.lumped import Elements
 from layoutgen.circuit.response import Response
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import package_text
 from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.progress import Progress
 from layoutgen.synthesis.module import elements_of, standard_matrix
-from layoutgen.technology.design import GRID_MM
+from layoutgen.technology.design import snapped
 from layoutgen.technology.ltcc.cells import HELIX_SIDES, draw, turns_of
 from layoutgen.technology.ltcc.floorplan import Floorplan, PackageError, floorplan
 from layoutgen.technology.ltcc.lands import Board
@@ -50,7 +51,7 @@ class ChipCell:
             return errors(correct(found), wanted)
 
         best = least_squares(misses, (low + high) / 2, bounds=(low, high), ftol=1e-6).x
-        return dict(zip(names, (np.round(best / GRID_MM) * GRID_MM).round(3).tolist(), strict=True))
+        return dict(zip(names, snapped(best).round(3).tolist(), strict=True))
 
     def misfit(self, wanted: Elements) -> float:
         """Over 1 where the elements do not fit the package."""
@@ -94,7 +95,3 @@ def _out_of_range(cells: list[ChipCell], wanted: Elements, centre_hz: float) -> 
     low, high = np.ceil(fitting[0] / 1e7) / 100, np.floor(fitting[-1] / 1e7) / 100
     fix = "a larger package serves lower bands" if centre_hz < fitting[0] else "a smaller package serves higher bands"
     return f"{cause}; it serves bands centred from {low:g} to {high:g} GHz, and {fix}"
-
-
-def package_text(package: tuple[float, ...]) -> str:
-    return " x ".join(f"{mm:g}" for mm in package) + " mm"

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from layoutgen.arrays import Complexes, Floats
-from layoutgen.em.chip.scene import Scene, scene_of
+from layoutgen.em.chip.scene import SQUARE_PER_DIAMETER, Scene, scene_of
 from layoutgen.em.chip.solver import ChipSolution, solve_scene
 from layoutgen.em.settings import MeshName
 from layoutgen.geometry.chip import Chip, ChipVia
@@ -47,7 +47,7 @@ def on_board(lands: Lands) -> tuple[Scene, Scene]:
     x, y = (high + own.air_mm for _, high in own.ceramic[:2])
     ground = shapely.box(-x, -y, x, y) - shapely.union_all(pads).buffer(clear, join_style="mitre")
     vias = [ChipVia(*place, board.drill_mm, 1) for place in lands.vias]
-    vias += [ChipVia(way * (end - post / 2), 0, 1.18 * post, 1) for way in (-1, 1)]
+    vias += [ChipVia(way * (end - post / 2), 0, post / SQUARE_PER_DIAMETER, 1) for way in (-1, 1)]
     feeds = tuple((Gap(way * (end - post), way * (end - post - clear), 0, post), 0) for way in (-1, 1))
     whole = Scene(
         levels_mm=(0.0, *(round(height + mm, 6) for mm in own.levels_mm)),

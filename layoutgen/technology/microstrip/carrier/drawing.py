@@ -7,6 +7,7 @@ import shapely
 from shapely.affinity import translate
 
 from layoutgen.circuit.lumped import SeriesPart
+from layoutgen.geometry.chip import package_text
 from layoutgen.geometry.layout import GROUND, Gap, Layout, Mounted, Net, Via
 from layoutgen.technology.ltcc.lands import PART_BODY_MM, PART_GAP_MM, PART_PAD_MM, Lands
 from layoutgen.technology.microstrip.board import finish_board, on_grid
@@ -56,10 +57,9 @@ def _series(number: int, hand: int, part: SeriesPart, x: float, y: float) -> Mou
 
 def _chip(lands: Lands, name: str, x: float, y: float) -> Mounted:
     chip = lands.chip
-    size = " x ".join(f"{mm:g}" for mm in chip.size_mm)
     gaps = [Gap(round(x + gap.live_x_mm, 3), round(x + gap.return_x_mm, 3), y, gap.width_mm) for gap in chip.gaps]
     pads = tuple(_at(terminal, x, y) for terminal in chip.terminals)
-    description = f"LTCC decoupling chip, {size} mm, made from the files in chip/"
+    description = f"LTCC decoupling chip, {package_text(chip.size_mm)}, made from the files in chip/"
     return Mounted(
         "U2", "chip", name, description, _at(chip.outline, x, y), pads, ("feed1", "feed2", GROUND), tuple(gaps)
     )

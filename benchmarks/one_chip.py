@@ -12,7 +12,7 @@ from wire_antennas import Pair, simulate
 
 import layoutgen
 from layoutgen.export.touchstone import touchstone_text
-from layoutgen.synthesis.all_pole import behind_lines, nulling_lines
+from layoutgen.synthesis.shunt import behind_lines, nulling_lines
 
 PAIRS = [
     Pair("spaced-0.5", 2441, 0, 0.5, ""),

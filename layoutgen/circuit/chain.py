@@ -33,6 +33,11 @@ class Chain:
         """This, followed by an admittance to ground."""
         return Chain(self.a + self.b * admittance, self.b, self.c + self.d * admittance, self.d)
 
+    def admittance(self) -> Complexes:
+        """Y of a reciprocal two-port, on the last two axes."""
+        y = np.stack(np.broadcast_arrays(self.d, -1, -1, self.a), axis=-1) / np.asarray(self.b)[..., None]
+        return np.asarray(y.reshape(*y.shape[:-1], 2, 2))
+
 
 def hyperbolic(exponent: Complexes) -> tuple[Complexes, Complexes]:
     """cosh and sinh, for the price of one exponential."""

@@ -1,6 +1,6 @@
 """The coupling matrix of any number of ports and resonators, in the admittance form and with e^{+jωt}."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,6 +64,14 @@ class CouplingMatrix:
         factors[self.ports :] = np.sqrt(self.fractional_bandwidth / fractional_bandwidth)
         return replace(self, values=self.values * np.outer(factors, factors), fractional_bandwidth=fractional_bandwidth)
 
+    def recentred(self, centre_hz: float) -> "CouplingMatrix":
+        """A matrix about another centre, with the same value and slope at this one's."""
+        here, p = np.array(self.centre_hz), self.ports
+        slope = (here / centre_hz + centre_hz / here) / 2
+        values = self.rescaled(self.fractional_bandwidth / slope).values
+        values[p:, p:] -= lowpass(here, centre_hz, self.fractional_bandwidth) * np.eye(self.order)
+        return replace(self, values=values, centre_hz=centre_hz, unloaded_q=float(self.unloaded_q / slope))
+
     def s(self, hertz: Floats) -> Complexes:
         """The 50 ohm S-matrices, shaped (frequency, port, port)."""
         return scattering(self.values, self.ports, 1j * self.lowpass(hertz)[:, None] + self.loss)
@@ -115,6 +123,36 @@ def from_couplings(
         row, column = (nodes.index(node) for node in pair.split("-"))
         values[row, column] = values[column, row] = value
     return CouplingMatrix(nodes, len(ports), values, centre_hz, fractional_bandwidth, unloaded_q)
+
+
+def in_parallel(matrices: Sequence[CouplingMatrix]) -> CouplingMatrix:
+    """Networks across the same ports as one, about the middle of their centres. All have the same bandwidth."""
+    first, centre = matrices[0], float(np.exp(np.mean([np.log(each.centre_hz) for each in matrices])))
+    p, parts = first.ports, [each.recentred(centre) for each in matrices]
+    nodes = numbered(first.nodes[:p], sum(each.order for each in parts))
+    values, start = np.zeros((len(nodes), len(nodes))), p
+    for each in parts:
+        own = np.r_[:p, start : start + each.order]
+        values[np.ix_(own, own)] += each.values
+        start += each.order
+    return replace(parts[0], nodes=nodes, values=values)
+
+
+def equivalent_matrix(
+    admittance: Callable[[Floats], Complexes], ports: Sequence[str], centre_hz: float, fractional_bandwidth: float
+) -> CouplingMatrix:
+    """The matrix with a resonator for each port whose Y has this one's value and slope at the centre.
+
+    Y⁻¹ = P⁻ᵀ·(s + jM)·P⁻¹ is a straight line in Ω, and its slope gives the symmetric block of port couplings P.
+    """
+    hertz, count = centre_hz * np.array([0.999, 1, 1.001]), len(ports)
+    low, middle, high = np.linalg.inv(admittance(hertz))
+    slopes, modes = np.linalg.eigh((high - low).imag / np.ptp(lowpass(hertz, centre_hz, fractional_bandwidth)))
+    feeds = modes / np.sqrt(np.abs(slopes)) @ modes.T
+    inner = feeds @ middle @ feeds
+    values = np.block([[np.zeros((count, count)), feeds], [feeds, inner.imag]])
+    q = count / (fractional_bandwidth * max(np.trace(inner.real), 1e-12))
+    return CouplingMatrix(numbered(ports, count), count, values, centre_hz, fractional_bandwidth, float(q))
 
 
 def lowpass(hertz: Floats, centre_hz: float, fractional_bandwidth: float) -> Floats:

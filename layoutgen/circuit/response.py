@@ -32,3 +32,9 @@ class Response:
             return self.s[np.searchsorted(self.hertz, hertz)]
         s: Complexes = scipy.interpolate.CubicSpline(self.hertz, self.s)(hertz)
         return s
+
+
+def joined(parts: list[Response]) -> Response:
+    """Sweeps that do not overlap, as one."""
+    parts = sorted(parts, key=lambda part: part.hertz[0])
+    return Response(np.concatenate([part.hertz for part in parts]), np.concatenate([part.s for part in parts]))

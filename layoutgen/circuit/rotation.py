@@ -27,6 +27,12 @@ def transversal(matrix: CouplingMatrix) -> CouplingMatrix:
     return _rotated(matrix, vectors * np.where(matrix.values[0, p:] @ vectors < 0, -1, 1))
 
 
+def rotated(matrix: CouplingMatrix, degrees: float) -> CouplingMatrix:
+    """R·M·Rᵀ, for a turn in the plane of a matrix's two resonators."""
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return _rotated(matrix, np.array([[cosine, sine], [-sine, cosine]]))
+
+
 def arrow(matrix: CouplingMatrix) -> CouplingMatrix:
     """A line from the source, in which any resonator may also couple to the load."""
     return cascaded(matrix, [()] * (matrix.order - 1))

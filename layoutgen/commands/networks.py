@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from layoutgen.artwork.tapes import tapes_of
+from layoutgen.commands.array import antennas_of
+from layoutgen.commands.decoupler import compare, pair_boards
 from layoutgen.commands.module import chip_and_carriers
 from layoutgen.drc.check import check
 from layoutgen.drc.cofiring import check_chip
@@ -14,19 +16,22 @@ from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
 from layoutgen.inputs.antennas import load_antennas
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.spec import CavitySpec, ModuleSpec, Spec
+from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.progress import Progress
 from layoutgen.report.outcome import Outcome, Part
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.cascade import CascadeObjective
-from layoutgen.synthesis.decoupling import objective_for
+from layoutgen.synthesis.decoupling import DecouplingObjective, objective_for
 from layoutgen.technology.cavity import proposal as cavities
 from layoutgen.technology.cavity.cell import CavityCell
-from layoutgen.technology.design import Design, PrintedCell
-from layoutgen.technology.microstrip.all_pole import proposal as all_pole
+from layoutgen.technology.design import Design, LineCell, PrintedCell
+from layoutgen.technology.microstrip.array import proposal as arrays
 from layoutgen.technology.microstrip.filters import proposal as filters
+from layoutgen.technology.microstrip.star import proposal as star
+from layoutgen.technology.microstrip.suitability import kit_of
+from layoutgen.tuning import array as large_array
 from layoutgen.tuning.band_pass import course as filter_course
 from layoutgen.tuning.band_pass import shortfall as filter_shortfall
 from layoutgen.tuning.cavity import course as cavity_course
@@ -54,24 +59,49 @@ class Request(Generic[AnySpec]):
 
 def _decoupler(request: Request[Spec]) -> Outcome:
     spec, mesh, progress = request.spec, request.mesh, request.progress
-    antennas = load_antennas(request.antennas, spec.bands, 2, spec.symmetric, spec.source)
+    most = 2 if isinstance(spec, ModuleSpec) else 3
+    antennas = load_antennas(request.antennas, spec.bands, most, spec.symmetric, spec.source)
     objective = objective_for(spec.goals, antennas.response)
-    card = objective.scorecard
+    card, paired = objective.scorecard, antennas.response.ports == 2
     if card.meets(None):
         return Outcome(spec, card, antennas, None)
     progress(FIRST_STEP)
     if isinstance(spec, ModuleSpec):
         module, designs = chip_and_carriers(spec, objective, mesh, progress)
     else:
-        module, designs = None, all_pole.propose(spec, objective, mesh is None, progress)
-    if mesh:
-        verdict = decoupler_course.tune(designs, objective, spec.process.spread, mesh, progress)
-    else:
-        verdict = decoupler_course.draft(designs[0], objective.band)
-    part = _printed(spec, card, verdict, lambda: decoupler_shortfall.explain(designs[0], objective, verdict.network))
+        module, designs = None, (pair_boards if paired else star.propose)(spec, objective, mesh is None, progress)
+    part, cell = _decoupling_board(request, designs, objective)
     if module:
         part = replace(part, findings=(*check_chip(tapes_of(module.chip), module.process.rules), *part.findings))
-    return Outcome(spec, card, antennas, part, module=module)
+    alternatives = compare(spec, objective, designs, cell) if paired else ()
+    return Outcome(spec, card, antennas, part, module=module, alternatives=alternatives)
+
+
+def _array(request: Request[ArraySpec]) -> Outcome:
+    kit, mesh, progress = kit_of(request.spec, request.progress), request.mesh, request.progress
+    spec, antennas, monopoles = antennas_of(request.spec, request.antennas, kit, progress)
+    objective = objective_for(spec.goals, antennas.response, spec.array.dummies)
+    card, band = objective.scorecard, spec.bands[0]
+    progress(FIRST_STEP)
+    designs = arrays.propose(spec, kit, objective)
+    if antennas.response.ports <= arrays.MOST_WHOLE:
+        part = _decoupling_board(request, designs, objective)[0]
+    else:
+        tuned = mesh and large_array.tune(designs[0], band, spec.process.spread, mesh, progress)
+        part = _printed(spec, card, tuned or large_array.draft(designs[0], band), lambda: large_array.SHORTFALL)
+    return Outcome(spec, card, antennas, part, monopoles=monopoles)
+
+
+def _decoupling_board(
+    request: Request[Spec] | Request[ArraySpec], designs: list[Design[LineCell]], objective: DecouplingObjective
+) -> tuple[Part, LineCell]:
+    spec, card = request.spec, objective.scorecard
+    if request.mesh:
+        verdict = decoupler_course.tune(designs, objective, spec.process.spread, request.mesh, request.progress)
+    else:
+        verdict = decoupler_course.draft(designs[0], objective.bands)
+    part = _printed(spec, card, verdict, lambda: decoupler_shortfall.explain(designs[0], objective, verdict.network))
+    return part, verdict.design.cell
 
 
 def _band_pass(request: Request[Spec]) -> Outcome:
@@ -96,7 +126,7 @@ def _cascade(request: Request[CavitySpec]) -> Outcome:
     """Everything is proposed before anything is solved, so that a part that cannot be made is refused at once."""
     spec, progress, span = request.spec, request.progress, Band.spanning(request.spec.bands)
     antennas = load_antennas(request.antennas, spec.bands, 2, spec.symmetric, spec.source)
-    card = CascadeScorecard(span, spec.goals, antennas.response, bands=spec.bands)
+    card = CascadeScorecard(spec.bands, spec.goals, antennas.response)
     progress(FIRST_STEP)
     channels = {number: cavities.propose_filter(own, (span,), progress) for number, own in spec.filters.items()}
     part, companions = None, {}
@@ -137,6 +167,7 @@ def _milled(
 NETWORKS: dict[tuple[str, str], Callable[[Request[Any]], Outcome]] = {
     ("s-crdn", "microstrip"): _decoupler,
     ("s-crdn", "ltcc"): _decoupler,
+    ("dummy-array", "microstrip"): _array,
     ("filter", "microstrip"): _band_pass,
     ("matrix", "microstrip"): _band_pass,
     ("c-crdn", "cavity"): _cascade,

@@ -81,7 +81,7 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
         check_writable(Path(out))
     with threadpool_limits(1, user_api="blas"):
         found = _with_loss(brief, brief.band_pass)
-    card = scorecard_for(brief, found.matrix) if found.matrix.ports == 2 else Scorecard(brief.bands[0], ())
+    card = scorecard_for(brief, found.matrix) if found.matrix.ports == 2 else Scorecard(brief.bands, ())
     figures = card.figures(response_of(found.matrix, card))
     result = Synthesised(brief.name, found, card, figures, _widening(found.matrix, card))
     if out is None:

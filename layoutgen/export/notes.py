@@ -3,8 +3,10 @@
 from collections import Counter
 
 from layoutgen.export.file import File, text_file
+from layoutgen.export.lands import depth_of
 from layoutgen.export.names import one_line
 from layoutgen.export.order import Order
+from layoutgen.geometry.layout import Port
 from layoutgen.version import __version__
 
 EDGES = {"+x": "right", "-x": "left", "+y": "top", "-y": "bottom"}
@@ -69,9 +71,15 @@ def _instructions(order: Order) -> list[str]:
     return instructions
 
 
+def _inland(order: Order, port: Port) -> bool:
+    return depth_of(port, order.layout.outline, 0) < -order.process.rules.copper_to_edge_mm - 0.01
+
+
 def _ports(order: Order) -> list[str]:
     return [
         f"Port {number}, {port.name}: x = {port.x_mm:zg} mm, y = {port.y_mm:zg} mm, "
         f"facing the {EDGES[port.facing]} edge, {port.width_mm:g} mm wide"
+        + ", a land inside the board"
+        * _inland(order, port)
         for number, port in enumerate(order.layout.ports, 1)
     ]

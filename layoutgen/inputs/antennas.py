@@ -33,7 +33,7 @@ class Antennas:
 
 
 def load_antennas(
-    source: "Path | Network | None", bands: Sequence[Band], ports: int, symmetric: bool, spec_source: str
+    source: "Path | Network | None", bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
 ) -> Antennas:
     """Refuse data that would give a wrong design, and warn of data that may give a poorer one."""
     if source is None:
@@ -46,17 +46,17 @@ def load_antennas(
             name = sweep.source
     except InputError as error:
         raise InputError(f"{spec_source}: antennas: {error}") from None
-    return antennas_from_sweep(sweep, name, bands, ports, symmetric, spec_source)
+    return antennas_from_sweep(sweep, name, bands, most_ports, symmetric, spec_source)
 
 
 def antennas_from_sweep(
-    sweep: Sweep, name: str, bands: Sequence[Band], ports: int, symmetric: bool, spec_source: str
+    sweep: Sweep, name: str, bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
 ) -> Antennas:
     place = f"{spec_source}: antennas: {sweep.source}"
     if sweep.faults:
         raise InputError(f"{place}: {sweep.faults[0]}")
-    if sweep.ports != ports:
-        raise InputError(f"{place}: {_wrong_ports(sweep.ports, ports)}")
+    if not 2 <= sweep.ports <= most_ports:
+        raise InputError(f"{place}: {_wrong_ports(sweep.ports, most_ports)}")
     for band in bands:
         if outside := fitness.outside_text(band, sweep):
             raise InputError(f"{spec_source}: bands: {outside}")
@@ -93,13 +93,13 @@ def _from_network(network: "Network") -> Sweep:
     return ordered_sweep(name, hertz, s, reference, network.s_def, faults=faults)
 
 
-def _wrong_ports(found: int, wanted: int) -> str:
-    if found < wanted:
-        return (
-            f"the data has {found} port{'s' * (found > 1)}, but {wanted} are needed; "
-            "measure the antennas together, so that their coupling is in it"
-        )
-    return f"the data has {found} ports, and this version does not build a network for more than {wanted} antennas"
+def _wrong_ports(found: int, most: int) -> str:
+    if found < 2:
+        return "the data has 1 port, but 2 are needed; measure the antennas together, so that their coupling is in it"
+    return (
+        f"the data has {found} ports, and this network serves at most {most} antennas; "
+        'a microstrip "s-crdn" serves 3, and a "dummy-array" any number'
+    )
 
 
 def _completed(sweep: Sweep, symmetric: bool, place: str) -> Sweep:

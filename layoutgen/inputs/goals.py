@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -40,6 +41,15 @@ class Band:
     def __str__(self) -> str:
         scale, unit = (1e9, "GHz") if self.low_hz >= 1e9 else (1e6, "MHz")
         return f"{self.low_hz / scale:.6g}-{self.high_hz / scale:.6g} {unit}"
+
+
+def widened(bands: Sequence[Band], beyond: float) -> list[Band]:
+    """Rising bands, each with the share `beyond` of its centre added on both sides, short of meeting the next."""
+    gaps = [np.inf, *(0.49 * (above.low_hz - below.high_hz) for below, above in pairwise(bands)), np.inf]
+    return [
+        Band(band.low_hz - min(beyond * band.centre_hz, before), band.high_hz + min(beyond * band.centre_hz, after))
+        for band, (before, after) in zip(bands, pairwise(gaps), strict=True)
+    ]
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,10 @@ from typing import Annotated, Literal
 from pydantic import Field, PlainValidator
 
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import buildable, choice, label, listed, path_text, quantity, switch
+from layoutgen.inputs.fields import choice, label, listed, path_text, quantity, switch
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
 
-# Names with a settled meaning. One that `KINDS` lacks is answered with "does not build", not as a misspelling.
-KIND_NAMES = ("s-crdn", "c-crdn", "dummy-array", "filter", "matrix")
 TECHNOLOGY_NAMES = ("microstrip", "ltcc", "cavity")
 
 
@@ -37,7 +35,7 @@ class DecouplingGoals(Table):
 class SpecTable(Table):
     format: int = 1
     name: Annotated[str | None, PlainValidator(label)] = None
-    kind: Annotated[str, choice(*KIND_NAMES), Field(examples=['"s-crdn"'])]
+    kind: Annotated[str, PlainValidator(lambda value: str(value).strip().lower()), Field(examples=['"s-crdn"'])]
     technology: Annotated[str, choice(*TECHNOLOGY_NAMES), Field(examples=['"microstrip"'])]
     process: Annotated[str, PlainValidator(path_text), Field(examples=['"ro4003c-0.813mm"'])]
     bands: Annotated[tuple[Band, ...], PlainValidator(band_list), Field(examples=['["2.4-2.4835 GHz"]'])]
@@ -46,9 +44,7 @@ class SpecTable(Table):
 
 
 class ShuntNetworkTable(SpecTable):
-    topology: Annotated[
-        str | None, PlainValidator(lambda value: buildable(value, ("all-pole", "source-load"), ("all-pole",)))
-    ] = None
+    topology: Annotated[str | None, choice("all-pole", "source-load")] = None
     antennas: Annotated[str | None, PlainValidator(path_text)] = None
     antenna_pitch: Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")] = None
     symmetric: Annotated[bool, PlainValidator(switch)] = False

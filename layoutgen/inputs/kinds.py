@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from layoutgen.inputs.array import ArrayTable
 from layoutgen.inputs.band_pass import FilterTable, MatrixTable
 from layoutgen.inputs.cascade import CascadeTable
 from layoutgen.inputs.keys import ShuntNetworkTable
 from layoutgen.inputs.module import ModuleTable
 
-Model = type[ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable]
+Model = type[ArrayTable | ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable]
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,9 @@ class Kind:
 
 
 KINDS = {
-    "s-crdn": Kind({"microstrip": ShuntNetworkTable, "ltcc": ModuleTable}, most_bands=1),
+    "s-crdn": Kind({"microstrip": ShuntNetworkTable, "ltcc": ModuleTable}, most_bands=2),
     "c-crdn": Kind({"cavity": CascadeTable}, most_bands=2),
+    "dummy-array": Kind({"microstrip": ArrayTable}, most_bands=1),
     "filter": Kind({"microstrip": FilterTable, "cavity": FilterTable}, most_bands=1),
     "matrix": Kind({"microstrip": MatrixTable, "cavity": MatrixTable}, most_bands=1),
 }

@@ -9,12 +9,13 @@ from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Cofiring, Package
 from layoutgen.geometry.process import Machining, Process
+from layoutgen.inputs.array import Array, ArrayTable
 from layoutgen.inputs.band_pass import BandPass, FilterTable, MatrixTable, read_band_pass
 from layoutgen.inputs.cascade import Cascade, CascadeTable, read_cascade
 from layoutgen.inputs.document import check_format, read_toml, validate
 from layoutgen.inputs.fields import LONGEST_LABEL, buildable, locate
 from layoutgen.inputs.goals import Band, Goal
-from layoutgen.inputs.keys import KIND_NAMES, TECHNOLOGY_NAMES, ShuntNetworkTable
+from layoutgen.inputs.keys import TECHNOLOGY_NAMES, ShuntNetworkTable
 from layoutgen.inputs.kinds import KINDS
 from layoutgen.inputs.module import ModuleTable, read_parts
 from layoutgen.inputs.process import AnyProcess, load_process_for
@@ -60,6 +61,13 @@ class ModuleSpec(Spec):
 
 
 @dataclass(frozen=True)
+class ArraySpec(Spec):
+    """Such a board under an array with dummies."""
+
+    array: Array
+
+
+@dataclass(frozen=True)
 class CavitySpec(Brief):
     """Or of a milled part. `filters` holds the channel filters that come with it, by the number of their radio."""
 
@@ -90,7 +98,7 @@ def brief_from_mapping(
     values = _without_none(values)
     check_format(values, FORMAT, source)
     # With no kind given, any model will report the missing or misspelt key.
-    kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", KIND_NAMES, tuple(KINDS), source)]
+    kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", tuple(KINDS), tuple(KINDS), source)]
     model = kind.model(values.get("technology"))
     if model not in (FilterTable, MatrixTable) and "technology" in values:
         # Checked ahead of the model, to which another technology's keys would be unknown.
@@ -98,13 +106,13 @@ def brief_from_mapping(
     table = validate(model, values, source)
     if len(table.bands) > kind.most_bands:
         raise InputError(
-            f'{source}: bands: this version does not build "{table.kind}" for {len(table.bands)} bands; '
-            f"give at most {kind.most_bands}"
+            f'{source}: bands: "{table.kind}" is not built for {len(table.bands)} bands; give at most {kind.most_bands}'
         )
     bands, band_pass, cascade = table.bands, None, None
     if isinstance(table, CascadeTable):
         cascade, goals = read_cascade(table, source)
-    elif isinstance(table, ShuntNetworkTable):
+    elif isinstance(table, ShuntNetworkTable | ArrayTable):
+        bands = _shunt_bands(table, source) if isinstance(table, ShuntNetworkTable) else bands
         goals = [Goal(goal, band, wanted) for goal, wanted in table.goals if wanted is not None for band in bands]
     else:
         band, band_pass, goals = read_band_pass(table, relative_to, source)
@@ -142,6 +150,9 @@ def brief_from_mapping(
     board = process_of("carrier" if isinstance(table, ModuleTable) else "process", Process)
     pitch = getattr(table, "antenna_pitch", None)
     spec = Spec(**vars(brief), process=board, antenna_pitch_mm=pitch, connectors=table.connectors)
+    if isinstance(table, ArrayTable):
+        dummies = tuple(port - 1 for port in table.dummies)
+        return ArraySpec(**vars(spec), array=Array(table.positions_mm, dummies, table.monopoles))
     if not isinstance(table, ModuleTable):
         return spec
     return ModuleSpec(
@@ -151,6 +162,19 @@ def brief_from_mapping(
         module=locate(table.module, relative_to) if table.module else None,
         parts=read_parts(table.series_part, bands[0], relative_to, source),
     )
+
+
+def _shunt_bands(table: ShuntNetworkTable, source: str) -> tuple[Band, ...]:
+    """From the lowest."""
+    bands = tuple(sorted(table.bands, key=lambda band: band.low_hz))
+    if isinstance(table, ModuleTable) and (len(bands) > 1 or table.topology == "source-load"):
+        key = "bands" if len(bands) > 1 else "topology"
+        raise InputError(f'{source}: {key}: a chip is all-pole and serves one band; use technology = "microstrip"')
+    if len(bands) > 1 and bands[1].low_hz <= bands[0].high_hz:
+        raise InputError(f'{source}: bands: {bands[0]} and {bands[1]} meet; give one band, "{Band.spanning(bands)}"')
+    if len(bands) > 1 and table.topology == "source-load":
+        raise InputError(f'{source}: topology: "source-load" serves one band; leave this key out for two')
+    return bands
 
 
 def _channel_filter(keys: Mapping[str, object], number: int, parent: Brief, folder: Path) -> CavitySpec:

@@ -12,7 +12,7 @@ from layoutgen.inputs.quantities import frequency_text
 
 Waves = Literal["traveling", "pseudo", "power"]
 
-MOST_PORTS = 64
+MOST_PORTS = 256
 MOST_POINTS = 500_000
 # Overlapping segments of one sweep agree to within an analyser's noise; different sweeps do not.
 _SAME_POINT = 0.05

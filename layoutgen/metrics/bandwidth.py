@@ -1,7 +1,8 @@
-"""How much bandwidth the antennas themselves allow."""
+"""How much bandwidth a network has, and how much the antennas themselves allow."""
 
 import numpy as np
 
+from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band
 
@@ -17,6 +18,16 @@ def sharpest_mode_q(antennas: Response, band: Band) -> float:
     matched = modes / np.sqrt(np.maximum(accepted, 1e-6))
     slope = (high - low) / (hertz[2] - hertz[0]) * hertz[1]
     return float(np.linalg.norm(matched.T @ slope @ matched, 2))
+
+
+def span_hz(hertz: Floats, margins: Floats, centre_hz: float) -> float:
+    """The width of the unbroken stretch about the centre where no margin is negative, up to the sweep's ends."""
+    if np.interp(centre_hz, hertz, margins) < 0:
+        return 0.0
+    k = np.flatnonzero(np.diff(margins >= 0))
+    edges = np.r_[hertz[0], hertz[k] + np.diff(hertz)[k] * margins[k] / (margins[k] - margins[k + 1]), hertz[-1]]
+    above = int(np.clip(np.searchsorted(edges, centre_hz), 1, len(edges) - 1))
+    return float(edges[above] - edges[above - 1])
 
 
 def single_tuned_bandwidth(q: float, return_loss_db: float) -> float:

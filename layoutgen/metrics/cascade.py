@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutgen.circuit.algebra import incident_on_load
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES, Band
+from layoutgen.inputs.goals import SHARES
 from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.metrics.goals import FILTER_POINTS, Column, Scorecard, title
 
@@ -19,7 +19,9 @@ class CascadeScorecard(Scorecard):
     Through loss compares the wave that reaches a radio's own antenna with the one that the radio offers.
     """
 
-    bands: tuple[Band, ...] = ()
+    @property
+    def where(self) -> str:
+        return str(self.band)
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:

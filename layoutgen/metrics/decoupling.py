@@ -1,5 +1,6 @@
 """Isolation, return loss and efficiency of antennas behind a network."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,8 +41,10 @@ def loss_db(s: Complexes | Floats) -> Floats:
     return loss
 
 
-def bare(antennas: Complexes) -> System:
-    return System(antennas, 1 - _power(antennas))
+def bare(antennas: Complexes, dummies: Sequence[int] = ()) -> System:
+    """With 50 ohm on the `dummies`, whose power is lost."""
+    driven = np.delete(antennas, dummies, axis=-1) if dummies else antennas
+    return System(np.delete(driven, dummies, axis=-2) if dummies else antennas, 1 - _power(driven))
 
 
 def attach(network: Complexes, antennas: Complexes) -> System:

@@ -1,6 +1,5 @@
 """Goals set against what was reached."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,22 +33,36 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Scorecard:
-    """Judges a network with `antennas` behind it, or else a filter. A "response" goal is to follow `own`."""
+    """Judges a network with `antennas` behind it, or else a filter. A "response" goal is to follow `own`.
 
-    band: Band
+    `dummies` are the antennas, counted from 0, that have no radio.
+    """
+
+    bands: tuple[Band, ...]
     goals: tuple[Goal, ...]
     antennas: Response | None = None
     own: CouplingMatrix | None = None
+    dummies: tuple[int, ...] = ()
+
+    @property
+    def band(self) -> Band:
+        """From the lowest edge to the highest."""
+        return Band.spanning(self.bands)
+
+    @property
+    def where(self) -> str:
+        return " and ".join(map(str, self.bands))
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:
         always = ("isolation", "return_loss", "efficiency") if self.antennas else ("return_loss", "insertion_loss")
-        counts, columns = Counter(goal.name for goal in self.goals), []
-        for name in dict.fromkeys([*always, *counts]):
-            for k, goal in enumerate([goal for goal in self.goals if goal.name == name] or [None], 1):
-                band, several = goal.band if goal else self.band, counts[name] > 1
-                key = name + f"_{k}" * several + "_db" * (name not in SHARES)
-                words = title(name) + f" {band}" * (name == "rejection")
+        columns = []
+        for name in dict.fromkeys([*always, *(goal.name for goal in self.goals)]):
+            asked: list[tuple[Band, Goal | None]] = [(goal.band, goal) for goal in self.goals if goal.name == name]
+            asked = asked or [(band, None) for band in self.bands]
+            for k, (band, goal) in enumerate(asked, 1):
+                key = name + f"_{k}" * (len(asked) > 1) + "_db" * (name not in SHARES)
+                words = title(name) + f" {band}" * (name == "rejection" or len(self.bands) > 1)
                 columns.append(Column(key, words, name, band, goal))
         return tuple(columns)
 
@@ -81,7 +94,8 @@ class Scorecard:
         if self.antennas:
             hertz = column.band.sweep()
             load = self.antennas.at(hertz)
-            return (bare(load) if network is None else attach(network.at(hertz), load)).figure(column.name)
+            system = bare(load, self.dummies) if network is None else attach(network.at(hertz), load)
+            return system.figure(column.name)
         if network is None:
             raise ValueError("a filter has no bare figures")
         hertz = column.band.sweep(FILTER_POINTS)

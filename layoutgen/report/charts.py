@@ -11,12 +11,13 @@ import shapely
 from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES
+from layoutgen.inputs.goals import SHARES, Band, widened
 from layoutgen.metrics.decoupling import System, attach, bare, loss_db
 from layoutgen.metrics.goals import Scorecard
-from layoutgen.report.outcome import Outcome, system_of
+from layoutgen.report.outcome import Outcome
 
 LEFT, RIGHT, TOP, BOTTOM = 44, 410, 10, 230
+Curves = dict[tuple[str, str], Floats]  # by label and style
 
 
 @dataclass(frozen=True)
@@ -39,26 +40,37 @@ class Chart:
 
 def charts(outcome: Outcome) -> list[Chart]:
     if outcome.antennas:
-        return _decoupling(outcome.scorecard, outcome.antennas.response, outcome.network)
+        card, antennas = outcome.scorecard, outcome.antennas.response
+        views = widened([card.band] if outcome.spec.cascade else card.bands, 0.12)
+        return [chart for shown in views for chart in _decoupling(card, antennas, outcome.network, shown)]
     assert outcome.part and outcome.part.verdict.design.synthesised
     return _filter(
         outcome.scorecard, outcome.part.verdict.network, outcome.part.verdict.design.synthesised, outcome.noun
     )
 
 
-def _decoupling(card: Scorecard, antennas: Response, network: Response | None) -> list[Chart]:
-    wide, known = card.band.sweep(2, beyond=0.12), system_of(antennas, network).hertz
-    hertz = np.linspace(max(wide[0], known[0]), min(wide[1], known[-1]), 241)
+def _decoupling(card: Scorecard, antennas: Response, network: Response | None, shown: Band) -> list[Chart]:
+    known = network.hertz if network else antennas.hertz
+    hertz = Band(*shown.sweep(2).clip(*antennas.hertz[[0, -1]]).clip(known[0], known[-1])).sweep(241)
     load = antennas.at(hertz)
-    systems: dict[str, System] = {"bare": bare(load)}
+    systems: dict[str, System] = {"bare": bare(load, card.dummies)}
     if network:
         systems["network"] = attach(network.at(hertz), load)
-    coupling = {(f"S21, {name}", name): -loss_db(system.couplings[:, 0]) for name, system in systems.items()}
-    match, accepted = {}, {}
+    coupling: Curves = {}
+    match: Curves = {}
+    accepted: Curves = {}
     for name, system in systems.items():
+        levels = -loss_db(system.couplings), -loss_db(system.reflections), 100 * system.accepted
+        if system.s.shape[-1] > 2:
+            for curves, what, values in zip((coupling, match), ("pair", "radio"), levels, strict=False):
+                curves[f"Worst {what}, {name}", name] = values.max(axis=1)
+                curves[f"Best {what}, {name}", f"{name} second"] = values.min(axis=1)
+            accepted[f"Mean of the radios, {name}", name] = levels[2].mean(axis=1)
+            continue
+        coupling[f"S21, {name}", name] = levels[0][:, 0]
         for k, dash in enumerate(("", " second")):
-            match[f"S{k + 1}{k + 1}, {name}", name + dash] = -loss_db(system.reflections[:, k])
-            accepted[f"Radio {k + 1}, {name}", name + dash] = 100 * system.accepted[:, k]
+            match[f"S{k + 1}{k + 1}, {name}", name + dash] = levels[1][:, k]
+            accepted[f"Radio {k + 1}, {name}", name + dash] = levels[2][:, k]
     return [
         _chart("Coupling (dB)", hertz, coupling, (_floor(card, "isolation", 10), 0), card, "isolation"),
         _chart("Reflection (dB)", hertz, match, (-30, 0), card, "return_loss"),
@@ -71,7 +83,7 @@ def _filter(card: Scorecard, network: Response, own: CouplingMatrix, noun: str) 
         hertz = card.band.sweep(241, (half_widths - 1) * card.band.fraction / 2)
         return np.unique(np.clip(hertz, network.hertz[0], network.hertz[-1]))
 
-    def through(hertz: Floats) -> dict[tuple[str, str], Floats]:
+    def through(hertz: Floats) -> Curves:
         made, ideal = (-loss_db(s[:, 1, 0]) for s in (network.at(hertz), own.s(hertz)))
         return {("S21, synthesised", "bare"): ideal, (f"S21, the {noun}", "network"): made}
 
@@ -102,13 +114,15 @@ def path_of(shape: shapely.Polygon) -> str:
 def _chart(
     title: str,
     hertz: Floats,
-    curves: dict[tuple[str, str], Floats],
+    curves: Curves,
     limits: tuple[float, float],
     card: Scorecard,
     name: str,
 ) -> Chart:
     """With a line for each goal of this `name`."""
-    band, factor = card.band, 100 if name in SHARES else -1
+    shown, factor = Band(hertz[0], hertz[-1]), 100 if name in SHARES else -1
+    band = Band.spanning([band for band in card.bands if band.overlap(shown)])
+    goals = [goal for goal in card.goals if goal.name == name and goal.band.overlap(shown)]
     scale, unit = (1e9, "GHz") if band.low_hz >= 1e9 else (1e6, "MHz")
 
     def x(frequency: Floats) -> Floats:
@@ -123,7 +137,7 @@ def _chart(
     ]
     across, up = _ticks(hertz[0], hertz[-1]), _ticks(*limits)
     low, high = x(band.sweep(2)).tolist()
-    marks = [(x(goal.band.sweep(2)), y(np.array(factor * goal.wanted))) for goal in card.goals if goal.name == name]
+    marks = [(x(goal.band.sweep(2)), y(np.array(factor * goal.wanted))) for goal in goals]
     return Chart(
         title,
         unit,

@@ -7,8 +7,9 @@ from typing import Any
 
 from layoutgen.geometry.housing import SCREW_PITCH_MM, Housing
 from layoutgen.geometry.layout import Layout
-from layoutgen.inputs.spec import Spec
+from layoutgen.inputs.spec import ArraySpec, Spec
 from layoutgen.report import sentences
+from layoutgen.report.array import array_data
 from layoutgen.report.chip import chip_data
 from layoutgen.report.figures import goals_data
 from layoutgen.report.matrices import matrix_data
@@ -67,14 +68,17 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
     design, evidence, realised = part.verdict.design, outcome.evidence, part.verdict.realised
     data: dict[str, Any] = {
         "topology": {"name": design.topology, "why": design.why, "circuit": design.cell.summary},
-        "coupling_matrix": matrix_data(realised.matrix if realised else design.cell.matrix(design.dimensions))
-        | {"synthesised": design.synthesised and matrix_data(design.synthesised)},
         "dimensions": {
             f"{name}_mm": round(float(mm), 3)
             for name, mm in sorted(zip(design.cell.names, design.dimensions, strict=True))
         }
         | {f"{name}_mm": mm for name, mm in design.cell.fixed_mm.items()},
     }
+    if matrix := realised.matrix if realised else design.cell.matrix(design.dimensions):
+        synthesised = design.synthesised and matrix_data(design.synthesised)
+        data["coupling_matrix"] = matrix_data(matrix) | {"synthesised": synthesised}
+    if isinstance(outcome.spec, ArraySpec):
+        data |= array_data(part.verdict, outcome.scorecard, outcome.monopoles)
     if isinstance(part.shape, Housing):
         data["dimensions"] |= {f"screw_{screw.name}_mm": round(screw.depth_mm, 3) for screw in part.shape.screws}
         data |= _housing(part, part.shape)
@@ -82,8 +86,14 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
         data |= _board(part.shape) | (chip_data(outcome.module, part.shape) if outcome.module else {})
     if realised:
         data["adjustments"] = _adjustments(realised)
-    if part.shortfall and (band := part.shortfall.band):
-        data["suggested_band_hz"] = [band.low_hz, band.high_hz]
+    if part.shortfall and (edges := [[band.low_hz, band.high_hz] for band in part.shortfall.bands]):
+        data |= {"suggested_band_hz": edges[0]} if len(edges) == 1 else {"suggested_bands_hz": edges}
+    if outcome.alternatives:
+        data["alternatives"] = [
+            {"name": each.name, "chosen": each.chosen, "evidence": "circuit"}
+            | {"bands": [asdict(band) | {"band_hz": list(band.band_hz)} for band in each.bands]}
+            for each in outcome.alternatives
+        ]
     if evidence:
         data["full_wave"] = {
             "mesh": evidence.mesh,
@@ -109,7 +119,8 @@ def _board(layout: Layout) -> dict[str, Any]:
 
 def _housing(part: Part, housing: Housing) -> dict[str, Any]:
     design, realised = part.verdict.design, part.verdict.realised
-    assert realised
+    drawn = design.cell.matrix(design.dimensions)
+    assert realised and drawn
     cables = [0.0] * (len(housing.feeds) - len(part.cables_mm)) + list(part.cables_mm)
     ports = [
         {"name": feed.name, "role": feed.role, "facing": feed.facing}
@@ -117,7 +128,7 @@ def _housing(part: Part, housing: Housing) -> dict[str, Any]:
         | {"z_mm": round(housing.sizes.floor_mm + feed.height_mm, 3), "cable_mm": cable}
         for feed, cable in zip(housing.feeds, cables, strict=True)
     ]
-    steps = bench_steps(realised.matrix, design.cell.matrix(design.dimensions))
+    steps = bench_steps(realised.matrix, drawn)
     plain = json.loads(json.dumps({"bench": [asdict(step) for step in steps], "housing": asdict(housing)}))
     return {"size_mm": list(housing.outside_mm), "ports": ports, **plain}
 

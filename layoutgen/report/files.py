@@ -15,6 +15,7 @@ from layoutgen.export.touchstone import touchstone_text
 from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Machining
+from layoutgen.report.array import patterns_csv, wire_sentence
 from layoutgen.report.data import report_data, report_text
 from layoutgen.report.outcome import Outcome, Part, system_of
 from layoutgen.report.page import report_page
@@ -45,6 +46,10 @@ def output_files(outcome: Outcome, folder: Path, antenna_file: Path | None) -> t
         touchstone("antennas", antennas.response, f"{antennas.name}, as it was used.")
     if part:
         files |= _to_make(outcome, part)
+    if part and (monopoles := outcome.monopoles):
+        touchstone("radiators", monopoles.alone, "Computed by NEC-2: the radiators with no dummies.")
+        radiated = monopoles.radiated(outcome.scorecard, part.verdict.network)
+        files["patterns"] = File("patterns.csv", patterns_csv(radiated).encode())
     theirs: dict[str, bytes] = {}
     for number, each in outcome.filters.items():
         theirs |= {f"filter-{number}/{path}": content for path, content in output_files(each, folder, None)[1].items()}
@@ -59,6 +64,7 @@ def _to_make(outcome: Outcome, part: Part) -> dict[str, File]:
         assert isinstance(part.shape, Housing)
         return machining_files(Job(part.shape, process, one_line(name), tuple(notes), part.cables_mm))
     assert not isinstance(part.shape, Housing)
+    notes += [wire_sentence(outcome.monopoles)] if outcome.monopoles else []
     board = fabrication_files(part.shape, process, name, notes)
     if outcome.module is None:
         return board

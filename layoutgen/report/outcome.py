@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from layoutgen.circuit.response import Response
 from layoutgen.drc.finding import Finding
 from layoutgen.geometry.housing import Housing
@@ -11,8 +13,10 @@ from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.antennas import Antennas
 from layoutgen.inputs.spec import CavitySpec, Spec
 from layoutgen.metrics.budget import Leak, budget
+from layoutgen.metrics.comparison import Alternative
 from layoutgen.metrics.decoupling import attach
 from layoutgen.metrics.goals import Figures, Scorecard
+from layoutgen.report.array import Monopoles
 from layoutgen.technology.design import Cell
 from layoutgen.technology.ltcc.module import Module
 from layoutgen.tuning.verdict import Evidence, Shortfall, Verdict
@@ -43,7 +47,7 @@ class Outcome:
     """A filter has no `antennas`. `part` is None where the antennas meet the goals bare.
 
     `filters` are the channel filters that come with it, by the number of their radio. `module` is the chip
-    that a carrier holds.
+    that a carrier holds, and `monopoles` are those of an array whose dummies were sought.
     """
 
     spec: Spec | CavitySpec
@@ -52,6 +56,8 @@ class Outcome:
     part: Part | None
     filters: "Mapping[int, Outcome]" = field(default_factory=dict)
     module: Module | None = None
+    monopoles: Monopoles | None = None
+    alternatives: tuple[Alternative, ...] = ()
 
     @property
     def noun(self) -> str:
@@ -115,7 +121,7 @@ class Outcome:
         """
         if self.evidence is None or self.network is None:
             return None
-        hertz = self.scorecard.band.sweep()
+        hertz = np.concatenate([band.sweep() for band in self.scorecard.bands])
         return float(abs(self.network.at(hertz) - self.evidence.coarser.at(hertz)).max())
 
 

@@ -7,13 +7,18 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from layoutgen.circuit import cable
 from layoutgen.geometry.layout import DIRECTIONS
+from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec
 from layoutgen.metrics.goals import title
 from layoutgen.report import charts
+from layoutgen.report.array import RINGS_DBI, horizons
 from layoutgen.report.chip import view
 from layoutgen.report.outcome import Outcome
 
+MADE = {CavitySpec: "housing", ModuleSpec: "module", ArraySpec: "array"}  # the template of each part's own sections
+
 
 def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
+    monopoles, network = outcome.monopoles, outcome.network
     pages = Environment(
         loader=PackageLoader("layoutgen"),
         autoescape=True,
@@ -25,7 +30,9 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
         report=data,
         outcome=outcome,
         shape=outcome.part.shape if outcome.part else None,
-        made={"cavity": "housing", "ltcc": "module"}.get(outcome.spec.technology, "board"),
+        made=MADE.get(type(outcome.spec), "board"),
+        horizons=monopoles and network and horizons(monopoles, outcome.scorecard, network),
+        rings=RINGS_DBI,
         view=view,
         cable=cable,
         columns=outcome.scorecard.columns,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from layoutgen.circuit import cable
 from layoutgen.geometry.housing import Housing
 from layoutgen.inputs.spec import Spec
+from layoutgen.report.array import gain_sentence
 from layoutgen.report.chip import chip_sentence
 from layoutgen.report.figures import figure_table, missed
 from layoutgen.report.outcome import Outcome
@@ -27,9 +28,9 @@ def headline(outcome: Outcome) -> str:
 def _own_headline(outcome: Outcome) -> str:
     card, part = outcome.scorecard, outcome.part
     if part is None:
-        return f"No network is needed: the antennas already meet every goal in {card.band}."
+        return f"No network is needed: the antennas already meet every goal in {card.where}."
     source = "full-wave" if outcome.evidence else "circuit model"
-    where = f"in {card.band}" if outcome.antennas else f"for the pass band {card.band}"
+    where = f"in {card.where}" if outcome.antennas else f"for the pass band {card.band}"
     broken = f", but {len(part.findings)} design rule(s) are broken" if part.findings else ""
     if not card.missed(outcome.achieved):
         return f"Every goal is met {where} ({source}){broken}."
@@ -45,7 +46,8 @@ def advice(outcome: Outcome) -> list[str]:
 
 def notes(outcome: Outcome) -> list[str]:
     """What was decided for the user."""
-    return list(outcome.part.verdict.design.notes) if outcome.part else []
+    found = [gain_sentence(outcome.monopoles, outcome.scorecard, outcome.achieved)] if outcome.monopoles else []
+    return found + list(outcome.part.verdict.design.notes) if outcome.part else []
 
 
 def warnings(outcome: Outcome) -> list[str]:
@@ -103,7 +105,8 @@ def _needless(outcome: Outcome) -> Iterator[str]:
     if round(now, 3) < round(before, 3):
         change = f"from {columns['efficiency'].text(before)} to {columns['efficiency'].text(now)}"
         yield f"The network lowers the efficiency {change}: its loss is more than the decoupling gains."
-    if all(column.name != "isolation" for column, _ in outcome.scorecard.missed(outcome.bare)):
+    alone = outcome.monopoles.figures_alone(outcome.scorecard) if outcome.monopoles else outcome.bare
+    if all(column.name != "isolation" for column, _ in outcome.scorecard.missed(alone)):
         yield "The antennas meet the isolation goal bare, so matching each one alone may do as well as this network."
 
 

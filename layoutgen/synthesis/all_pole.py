@@ -3,62 +3,24 @@
 A line at each antenna makes their mutual admittance imaginary, the resonators cancel it, and a stub matches each radio.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.optimize import brentq
 
-from layoutgen.arrays import Complexes, Floats
-from layoutgen.circuit.algebra import y_from_s
+from layoutgen.arrays import Complexes
 from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
-from layoutgen.synthesis.matching import Section, single_stub
-
-FRACTIONAL_BANDWIDTH = 0.1  # only the matrix's scale: a physical coupling coefficient is this times its entry
+from layoutgen.synthesis.shunt import FRACTIONAL_BANDWIDTH, Circuit, behind_lines, nulling_lines, with_stubs
 
 
-@dataclass(frozen=True)
-class AllPole:
-    """A circuit that decouples and matches the antennas exactly at its centre frequency."""
+def synthesise(antennas: Complexes, centre_hz: float, largest_coupling: float) -> list[Circuit]:
+    """A circuit for each choice of lines, and so for both signs of coupling. `antennas` is S at the centre.
 
-    antenna_lines_degrees: tuple[float, float]
-    matrix: CouplingMatrix
-    matching: tuple[Section, Section]
-
-
-def synthesise(antennas: Complexes, centre_hz: float, largest_coupling: float) -> list[AllPole]:
-    """A circuit for each choice of lines, and so for both signs of coupling. `antennas` is S at the centre."""
+    Each decouples and matches the antennas exactly there.
+    """
     circuits = []
     for lines in nulling_lines(antennas):
         y = behind_lines(antennas, np.array(lines))
         matrix = cancelling_matrix(y, largest_coupling / FRACTIONAL_BANDWIDTH, centre_hz)
-        first, second = np.diag(y + matrix.admittance(np.array([centre_hz]))[0])
-        circuits.append(AllPole(lines, matrix, (single_stub(first), single_stub(second))))
+        circuits.append(with_stubs(lines, y, matrix, centre_hz))
     return circuits
-
-
-def behind_lines(antennas: Complexes, degrees: Floats) -> Complexes:
-    """The antennas' admittance through a 50 ohm line at each; the last axis of `degrees` runs over the two."""
-    delay = np.exp(-1j * np.radians(degrees))
-    return y_from_s(antennas * delay[..., :, None] * delay[..., None, :])
-
-
-def nulling_lines(antennas: Complexes) -> list[tuple[float, float]]:
-    """Pairs of lengths for which Re Y21 = 0: equal ones first, then some that differ.
-
-    The thesis's θ = (arg S21 − 90°)/2 holds for matched antennas only, so the roots are found numerically.
-    """
-    found = []
-    for difference in (0, -30, 30, -60, 60, 90):
-        offsets = np.array([max(difference, 0), max(-difference, 0)])
-
-        def conductance(shorter: Floats, offsets: Floats = offsets) -> Floats:
-            return behind_lines(antennas, np.asarray(shorter)[..., None] + offsets)[..., 1, 0].real
-
-        grid = np.linspace(0, 180, 61)
-        for k in np.flatnonzero(np.diff(conductance(grid) > 0)):
-            first, second = brentq(conductance, grid[k], grid[k + 1]) + offsets
-            found.append((float(first), float(second)))
-    return found
 
 
 def cancelling_matrix(y: Complexes, pole: float, centre_hz: float) -> CouplingMatrix:

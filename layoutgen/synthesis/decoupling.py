@@ -25,18 +25,24 @@ HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the ant
 
 @dataclass(frozen=True)
 class DecouplingObjective:
-    """The goals in one band. With none for efficiency a floor stands in, since loss would otherwise buy isolation."""
+    """The goals in each band. With none for efficiency a floor stands in, since loss would otherwise buy isolation."""
 
     scorecard: Scorecard
-    band: Band
+    bands: tuple[Band, ...]
     antennas: Response
     isolation_db: float
     return_loss_db: float
-    efficiency: float
+    efficiencies: tuple[float, ...]
+
+    @property
+    def at_centres(self) -> Complexes:
+        """The antennas' S at the centre of each band."""
+        return self.antennas.at(np.array([band.centre_hz for band in self.bands]))
 
     def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
-        hertz = self.band.low_hz + np.array(shares) * (self.band.high_hz - self.band.low_hz)
-        return Probes(hertz, corners, self.antennas.at(hertz))
+        """The same in every band, one band after another."""
+        hertz = np.concatenate([band.low_hz + np.array(shares) * (band.high_hz - band.low_hz) for band in self.bands])
+        return Probes(hertz, np.tile(corners, (len(self.bands), 1)), self.antennas.at(hertz))
 
     def sparse_probes(self) -> Probes:
         """The fewest that still expose a fragile design, for searching."""
@@ -48,14 +54,16 @@ class DecouplingObjective:
         return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 7], corners)
 
     def margin_db(self, network: Response) -> float:
-        """By how much a network clears its nearest goal, over the whole band."""
-        hertz = self.band.sweep()
-        system = attach(network.at(hertz), self.antennas.at(hertz))
-        return min(
-            system.figure("isolation") - self.isolation_db,
-            system.figure("return_loss") - self.return_loss_db,
-            (system.figure("efficiency") - self.efficiency) * DB_PER_EFFICIENCY,
-        )
+        """By how much a network clears its nearest goal, over the whole of every band."""
+        margins = []
+        for band, efficiency in zip(self.bands, self.efficiencies, strict=True):
+            system = attach(network.at(band.sweep()), self.antennas.at(band.sweep()))
+            margins += [
+                system.figure("isolation") - self.isolation_db,
+                system.figure("return_loss") - self.return_loss_db,
+                (system.figure("efficiency") - efficiency) * DB_PER_EFFICIENCY,
+            ]
+        return min(margins)
 
     def residuals(self, network: Complexes, probes: Probes) -> Floats:
         """Each figure over its goal, to the third power, so that least squares comes close to the best worst case."""
@@ -70,7 +78,7 @@ class DecouplingObjective:
         # Far from the goals the power would make the steps timid, so there it flattens out.
         size = ratios.real**2 + ratios.imag**2
         ratios = ratios * size / (1 + size / 8)
-        shortfall = (self.efficiency - system.accepted.mean(axis=(-2, -1)))[:, None] * 40
+        shortfall = (self.efficiencies - self._by_band(system.accepted)) * 40
         return np.hstack([ratios.real, ratios.imag, 2 * np.logaddexp(0, 0.5 + 2 * shortfall), 0.3 * (shortfall + 10)])
 
     def worth(self, network: Complexes, probes: Probes) -> Worth:
@@ -81,20 +89,26 @@ class DecouplingObjective:
         )
         groups = probes.groups
         sheet, as_made, *corners = (each[:, chosen].reshape(len(each), -1) for chosen in groups)
-        efficiency = system.accepted[:, groups[0]].mean(axis=(-2, -1))
-        sheet = np.column_stack([sheet, (efficiency - self.efficiency) * DB_PER_EFFICIENCY])
+        efficiency = self._by_band(system.accepted[:, groups[0]])
+        sheet = np.column_stack([sheet, (efficiency - self.efficiencies) * DB_PER_EFFICIENCY])
         # The made board is probed at fewer frequencies, so its efficiency is taken as a change from the sheet's there.
         twin = groups[0] & np.isin(probes.hertz, probes.hertz[groups[1]])
-        change = (system.accepted[:, groups[1]] - system.accepted[:, twin]).mean(axis=(-2, -1))
-        as_made = np.column_stack([as_made, sheet[:, -1] + change * DB_PER_EFFICIENCY])
-        bonus = EFFICIENCY_WORTH_DB * efficiency
+        change = self._by_band(system.accepted[:, groups[1]] - system.accepted[:, twin])
+        as_made = np.column_stack([as_made, sheet[:, -len(self.bands) :] + change * DB_PER_EFFICIENCY])
+        bonus = EFFICIENCY_WORTH_DB * efficiency.mean(axis=1)
         if all(goal.name != "efficiency" for goal in self.scorecard.goals):
-            bonus -= FLOOR_STIFFNESS * np.maximum(self.efficiency - efficiency, 0) ** 2
+            bonus -= FLOOR_STIFFNESS * np.sum(np.maximum(self.efficiencies - efficiency, 0) ** 2, axis=1)
         return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, bonus)
 
+    def _by_band(self, accepted: Floats) -> Floats:
+        """Each trial's mean in each band."""
+        return np.asarray(accepted.reshape(len(accepted), len(self.bands), -1).mean(axis=2))
 
-def objective_for(goals: Sequence[Goal], antennas: Response) -> DecouplingObjective:
-    wanted, band = {goal.name: goal.wanted for goal in goals}, goals[0].band
-    floor = min(bare(antennas.at(band.sweep())).figure("efficiency"), HIGHEST_FLOOR)
-    levels = wanted["isolation"], wanted["return_loss"], wanted.get("efficiency", floor)
-    return DecouplingObjective(Scorecard(band, tuple(goals), antennas), band, antennas, *levels)
+
+def objective_for(goals: Sequence[Goal], antennas: Response, dummies: tuple[int, ...] = ()) -> DecouplingObjective:
+    """`dummies` are the antennas, counted from 0, that have no radio."""
+    wanted, bands = {goal.name: goal.wanted for goal in goals}, tuple(dict.fromkeys(goal.band for goal in goals))
+    floors = (min(bare(antennas.at(band.sweep()), dummies).figure("efficiency"), HIGHEST_FLOOR) for band in bands)
+    efficiencies = tuple(wanted.get("efficiency", floor) for floor in floors)
+    card = Scorecard(bands, tuple(goals), antennas, dummies=dummies)
+    return DecouplingObjective(card, bands, antennas, wanted["isolation"], wanted["return_loss"], efficiencies)

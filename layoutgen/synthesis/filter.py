@@ -73,7 +73,7 @@ def scorecard_for(brief: Brief, own: CouplingMatrix) -> Scorecard:
         level = float(np.floor(-20 * np.log10(worst + RESPONSE_TOLERANCE)))
         goals = (Goal("return_loss", band, level),) * (level >= 3)
         goals += (Goal("response", matrix_band(own, 2), RESPONSE_TOLERANCE),)
-    return Scorecard(band, goals, own=own)
+    return Scorecard((band,), goals, own=own)
 
 
 def response_of(matrix: CouplingMatrix, scorecard: Scorecard) -> Response:
@@ -130,7 +130,7 @@ def _chebyshev(brief: Brief, asked: BandPass, order: int, unloaded_q: float) -> 
 
 
 def _least_order(brief: Brief, asked: BandPass, unloaded_q: float, lowest: int) -> tuple[int, tuple[str, ...]]:
-    card = Scorecard(brief.bands[0], tuple(goal for goal in brief.goals if goal.name == "rejection"))
+    card = Scorecard(brief.bands, tuple(goal for goal in brief.goals if goal.name == "rejection"))
     if not card.goals and not asked.zeros:
         raise InputError(f"{brief.source}: order: with no rejection goal to choose it by, give it, like order = 4")
     built = " and can be built" * (lowest > 1)

@@ -18,8 +18,8 @@ from layoutgen.circuit.chain import Chain
 from layoutgen.circuit.lumped import NANO, PICO, Elements
 from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
 from layoutgen.circuit.response import REFERENCE_OHM
-from layoutgen.synthesis.all_pole import FRACTIONAL_BANDWIDTH, behind_lines, nulling_lines
 from layoutgen.synthesis.matching import Section, single_stub
+from layoutgen.synthesis.shunt import FRACTIONAL_BANDWIDTH, behind_lines, nulling_lines
 
 INDUCTOR_OHM = 64.65  # L1's reactance at the centre: 4.2 nH at 2.45 GHz
 STANDARD_COUPLING = 15.0  # makes C2 six times C1

@@ -29,6 +29,10 @@ class Probes:
     corners: Floats
     antennas: Complexes = field(default_factory=lambda: np.zeros(0, complex))
 
+    def split(self, count: int) -> list["Probes"]:
+        """Into the equal parts that belong to this many bands."""
+        return list(map(Probes, *(np.split(each, count) for each in (self.hertz, self.corners, self.antennas))))
+
     @property
     def groups(self) -> tuple[Flags, Flags, Flags, Flags]:
         """The nominal sheet, the board as made, that board at the process's corners, and the long sheets."""

@@ -42,8 +42,8 @@ class Cell(Protocol):
     def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats) -> Complexes:
         """The fast model's S for trials that lie one to a row."""
 
-    def matrix(self, dimensions: Floats) -> CouplingMatrix:
-        """The couplings that the tables give for these dimensions."""
+    def matrix(self, dimensions: Floats) -> CouplingMatrix | None:
+        """The couplings that the tables give for these dimensions, if it has resonators."""
 
     def limits(self, dimensions: Floats) -> list[str]:
         """A sentence for each limit of the process that these dimensions press against."""
@@ -72,6 +72,8 @@ class MatrixCell(Cell, Protocol):
     @property
     def effects(self) -> Floats:
         """The change of the matrix for each of the three parts of a corner."""
+
+    def matrix(self, dimensions: Floats) -> CouplingMatrix: ...
 
     def matrices(self, dimensions: Floats) -> Floats:
         """The values of `matrix` for trials that lie one to a row."""

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Generic
 
-import numpy as np
-
 from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
@@ -56,17 +54,11 @@ class Verdict(Generic[AnyCell]):
 
 @dataclass(frozen=True)
 class Shortfall:
-    """What limits a design that misses its goals, and what would do. `band` is one in which it would meet them."""
+    """What limits a design that misses its goals, and what would do. It would meet them in the `bands`."""
 
     advice: tuple[str, ...]
-    band: Band | None = None
+    bands: tuple[Band, ...] = ()
 
 
 def on_circuit(design: Design[Cell], hertz: Floats) -> Response:
     return Response(hertz, design.cell.circuit(design.dimensions[None], hertz, nominal(len(hertz)))[0])
-
-
-def joined(parts: list[Response]) -> Response:
-    """Sweeps that do not overlap, as one."""
-    parts = sorted(parts, key=lambda part: part.hertz[0])
-    return Response(np.concatenate([part.hertz for part in parts]), np.concatenate([part.s for part in parts]))

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import shapely
 from chips import carrier
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
+from layoutgen.technology.microstrip.all_pole.routing import route
 from shapely import Polygon, affinity, box
 
 from layoutgen.geometry.layout import Launch, Layout, Port, Stackup, Via
 from layoutgen.geometry.process import Process, Rules, Spread
 from layoutgen.inputs.process import load_process
-from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.routing import route
 from layoutgen.technology.microstrip.kit import kit_for
 from layoutgen.technology.microstrip.shunt.floorplan import Site
 from layoutgen.technology.microstrip.tables import look_up

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from layoutgen.circuit.algebra import s_from_y
-from layoutgen.synthesis.all_pole import behind_lines, cancelling_matrix, in_line_matrix, nulling_lines, synthesise
+from layoutgen.synthesis.all_pole import cancelling_matrix, in_line_matrix, synthesise
+from layoutgen.synthesis.shunt import behind_lines, nulling_lines
 
 CENTRE = 2.55e9
 NAMES = ("S-1", "2-L", "1-2", "1-1", "2-2")

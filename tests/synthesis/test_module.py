@@ -9,8 +9,8 @@ from layoutgen.circuit.algebra import chain_from_s, s_from_y
 from layoutgen.circuit.chain import Chain
 from layoutgen.circuit.lumped import Elements, SeriesPart, elements_seen
 from layoutgen.inputs.touchstone import read_touchstone
-from layoutgen.synthesis.all_pole import behind_lines
 from layoutgen.synthesis.module import couplings, elements_of, matrix_of, reactance_for, settings, standard_matrix
+from layoutgen.synthesis.shunt import behind_lines
 
 HERTZ = 2.45e9
 PUBLISHED = Elements(4.2, 1.0, 6.0)

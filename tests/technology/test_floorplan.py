@@ -7,6 +7,11 @@ import pytest
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from layoutgen.technology.microstrip.all_pole.cell import AllPoleCell
+from layoutgen.technology.microstrip.all_pole.circuit import Topology
+from layoutgen.technology.microstrip.all_pole.floorplan import StripPlan
+from layoutgen.technology.microstrip.all_pole.routing import route
+from layoutgen.technology.microstrip.all_pole.space import StripSpace
 
 from layoutgen.drc.check import check
 from layoutgen.em.model import discretise
@@ -16,11 +21,6 @@ from layoutgen.geometry.route import DOWN, RIGHT, Route
 from layoutgen.inputs.process import built_in_processes, load_process
 from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.design import GRID_MM
-from layoutgen.technology.microstrip.all_pole.cell import AllPoleCell
-from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.floorplan import StripPlan
-from layoutgen.technology.microstrip.all_pole.routing import route
-from layoutgen.technology.microstrip.all_pole.space import StripSpace
 from layoutgen.technology.microstrip.kit import kit_for
 from layoutgen.technology.microstrip.shunt.floorplan import SidePlan, Site
 from layoutgen.technology.microstrip.shunt.routing import fit

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from layoutgen.technology.microstrip.all_pole.proposal import propose
 
 from layoutgen.circuit.response import Response
 from layoutgen.em.solver import Solution
@@ -14,7 +15,6 @@ from layoutgen.progress import silent
 from layoutgen.synthesis.decoupling import objective_for
 from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.design import circuit_judge
-from layoutgen.technology.microstrip.all_pole.proposal import propose
 from layoutgen.tuning import trials
 from layoutgen.tuning.decoupler.course import tune
 

@@ -25,13 +25,18 @@ def finish_board(
     nets: Sequence[Net],
     connectors: bool,
     parts: Sequence[Mounted] = (),
+    inland: Sequence[Port] = (),
 ) -> Layout:
-    """The outline stands the least allowed distance off an edge with ports, and a full margin off the others."""
-    lands = [sma_launch(port, kit.lookup.strip.drill_mm) for port in ports if connectors]
+    """The outline stands the least allowed distance off an edge with ports, and a full margin off the others.
+
+    The `inland` ports lie on no edge.
+    """
+    outer = [port for port in ports if port not in inland]
+    lands = [sma_launch(port, kit.lookup.strip.drill_mm) for port in outer if connectors]
     pads = [pad for land, _ in lands for pad in land.ground_pads]
     pad_vias = [via for _, own in lands for via in own]
     edge = np.ceil(kit.process.rules.copper_to_edge_mm * 1000 - 1e-6) / 1000
-    faced = {DIRECTIONS[port.facing] for port in ports}
+    faced = {DIRECTIONS[port.facing] for port in outer}
     outward = [(-1, 0), (0, -1), (1, 0), (0, 1)]
     borders = [sum(way) * (edge if way in faced else kit.margin_mm) for way in outward]
     bounds = shapely.total_bounds([*copper, *pads]) + borders

@@ -29,6 +29,11 @@ class Kit:
         return self.lookup.strip.width_mm
 
     @property
+    def bands(self) -> "tuple[Kit, ...]":
+        """The kit of each band, from the lowest."""
+        return (self,)
+
+    @property
     def clearance_mm(self) -> float:
         """Between lines that should not couple. What coupling remains is tuned out in full wave."""
         height = self.process.stackup.height_mm
@@ -52,7 +57,7 @@ class Kit:
         filling = (self.line.permittivity - 1) / (permittivity - 1) * permittivity / self.line.permittivity
         return float(max(np.hypot(filling * spread.permittivity / 2, 0.03 * spread.height), 0.005))
 
-    def wave(self, width_mm: float, hertz: Floats, corners: Floats) -> Wave:
+    def wave(self, width_mm: float | Floats, hertz: Floats, corners: Floats) -> Wave:
         """A single line at each frequency and its corner of the process."""
         return self._wave(self.lookup.line(width_mm) * self._widened(width_mm, corners), hertz, corners)
 
@@ -66,8 +71,8 @@ class Kit:
             waves.append(self._wave(fields, hertz, corners))
         return waves
 
-    def _widened(self, width_mm: float, corners: Floats) -> Floats:
-        nominal, wider = self.lookup.line(width_mm + np.array([0, 2 * self.process.spread.etch_mm]))
+    def _widened(self, width_mm: float | Floats, corners: Floats) -> Floats:
+        nominal, wider = self.lookup.line(np.array([width_mm, width_mm + 2 * self.process.spread.etch_mm]))
         ratios: Floats = 1 + (wider / nominal - 1) * corners[:, 1:2]
         return ratios
 
@@ -98,6 +103,28 @@ class Kit:
         """The length that an open end's fringing adds (Hammerstad and Bekkadal, 1975)."""
         h, e = self.process.stackup.height_mm, mode.permittivity
         return 0.412 * h * (e + 0.3) / (e - 0.258) * (width_mm / h + 0.262) / (width_mm / h + 0.813)
+
+
+@dataclass(frozen=True)
+class TwoBandKit(Kit):
+    """The lower band's, except that the lines have the `upper` band's speed and loss at frequencies nearer to that."""
+
+    upper: Kit
+
+    @property
+    def bands(self) -> tuple[Kit, ...]:
+        return self, self.upper
+
+    def wave(self, width_mm: float | Floats, hertz: Floats, corners: Floats) -> Wave:
+        return self._nearer(hertz, super().wave(width_mm, hertz, corners), self.upper.wave(width_mm, hertz, corners))
+
+    def coupled_waves(self, gap_mm: Floats, hertz: Floats, corners: Floats) -> list[Wave]:
+        both = super().coupled_waves(gap_mm, hertz, corners), self.upper.coupled_waves(gap_mm, hertz, corners)
+        return [self._nearer(hertz, low, high) for low, high in zip(*both, strict=True)]
+
+    def _nearer(self, hertz: Floats, low: Wave, high: Wave) -> Wave:
+        above = hertz**2 > self.lookup.hertz * self.upper.lookup.hertz
+        return Wave(np.where(above, high.impedance, low.impedance), np.where(above, high.gamma, low.gamma))
 
 
 def kit_for(process: Process, lookup: Lookup) -> Kit:

@@ -1,11 +1,12 @@
 """Whether a spec's band and connectors suit its board, and the kit for them if so."""
 
 from layoutgen.errors import InputError
+from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import Spec
 from layoutgen.progress import Progress
 from layoutgen.technology.curve import OutsideTableError
 from layoutgen.technology.microstrip import launch
-from layoutgen.technology.microstrip.kit import Kit, kit_for
+from layoutgen.technology.microstrip.kit import Kit, TwoBandKit, kit_for
 from layoutgen.technology.microstrip.tables import look_up
 from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
 
@@ -13,7 +14,12 @@ WIDEST_RATIO = 1.6
 
 
 def kit_of(spec: Spec, progress: Progress) -> Kit:
-    band, process = spec.bands[0], spec.process
+    lower, *upper = (_kit_in(spec, band, progress) for band in spec.bands)
+    return TwoBandKit(**vars(lower), upper=upper[0]) if upper else lower
+
+
+def _kit_in(spec: Spec, band: Band, progress: Progress) -> Kit:
+    process = spec.process
     centre = spec.band_pass.matrix.centre_hz if spec.band_pass else band.centre_hz
     low, high = frequency_range(process)
     if not low <= centre <= high:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from layoutgen.circuit.response import Response
+from layoutgen.circuit.response import Response, joined
 from layoutgen.em.settings import MeshName, MeshTooLargeError
 from layoutgen.geometry.process import Spread
 from layoutgen.progress import Progress
@@ -14,7 +14,7 @@ from layoutgen.tuning.band_pass.model import MatrixModel
 from layoutgen.tuning.band_pass.space_mapping import BoardTuner
 from layoutgen.tuning.tolerance import changes_at_limits
 from layoutgen.tuning.trials import Trials
-from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, joined, on_circuit
+from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, on_circuit
 
 # At most: to come near, to tune once the effect of thick copper is known, and to correct on the verdict's mesh.
 APPROACHES, REFINEMENTS, CORRECTIONS = 2, 6, 2
@@ -31,7 +31,7 @@ def tune(
     design: Design[PrintedMatrixCell], objective: FilterObjective, spread: Spread, mesh: MeshName, progress: Progress
 ) -> Verdict[PrintedMatrixCell]:
     """Tune on the next coarser mesh, then judge and correct on `mesh`, or on the finest that fits in memory."""
-    cell, trials = design.cell, Trials(objective.scorecard, objective.sweep(), objective.slope_hertz(), progress)
+    cell, trials = design.cell, Trials(objective.scorecard, progress, objective.sweep(), objective.slope_hertz())
     tuner = BoardTuner(trials, objective, cell.matrix(design.dimensions).values, cell, spread)
     progress(f"Tuning {cell.summary}")
     model = MatrixModel.of_tables(cell, design.dimensions, trials.hertz)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from layoutgen.arrays import Flags, Floats
-from layoutgen.circuit.response import Response
+from layoutgen.circuit.response import Response, joined
 from layoutgen.em.cavity.solver import solve_housing
 from layoutgen.em.settings import MeshName, MeshTooLargeError
 from layoutgen.geometry.housing import Housing
@@ -21,7 +21,7 @@ from layoutgen.technology.design import Design, matched
 from layoutgen.tuning.band_pass.space_mapping import ASTRAY_DB, RADIUS, MatrixTuner
 from layoutgen.tuning.cavity.model import HousingModel
 from layoutgen.tuning.trials import Trials
-from layoutgen.tuning.verdict import Evidence, Realised, Verdict, joined, on_circuit
+from layoutgen.tuning.verdict import Evidence, Realised, Verdict, on_circuit
 
 PLANS, HEIGHTS, SETTINGS = 4, 6, 4  # the most solves for each
 TOO_LARGE = "The verdict is from the normal mesh, since the fine one of this part would need too much memory."
@@ -77,7 +77,7 @@ def tune(
     design: Design[CavityCell], objective: Judged, mesh: MeshName, progress: Progress
 ) -> tuple[Verdict[CavityCell], Housing]:
     cell = design.cell
-    trials = Trials(objective.scorecard, objective.sweep(), objective.slope_hertz(), progress)
+    trials = Trials(objective.scorecard, progress, objective.sweep(), objective.slope_hertz())
     tuner = HousingTuner(trials, objective, cell.matrix(design.dimensions).values)
     progress(f"Tuning {cell.summary}")
     model = _roughed_out(tuner, HousingModel.of_housing(cell, design.dimensions, trials.hertz))

@@ -1,14 +1,16 @@
 """From a decoupling network's circuit designs to the verdict on one board."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from layoutgen.arrays import Floats
-from layoutgen.circuit.response import Response
+from layoutgen.circuit.response import Response, joined
 from layoutgen.em.settings import MeshName
+from layoutgen.em.solver import Solution
 from layoutgen.geometry.process import Spread
-from layoutgen.inputs.goals import Band
+from layoutgen.inputs.goals import Band, widened
 from layoutgen.progress import Progress
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.technology.design import Design, LineCell, circuit_judge
@@ -16,26 +18,24 @@ from layoutgen.technology.microstrip.carrier.cell import CarrierCell
 from layoutgen.tuning.assembly import Assembly
 from layoutgen.tuning.decoupler.space_mapping import Tuner
 from layoutgen.tuning.tolerance import at_limits
-from layoutgen.tuning.trials import Trials
+from layoutgen.tuning.trials import BandTrials, whole
 from layoutgen.tuning.verdict import COARSER, Evidence, Verdict, on_circuit
 
 MOST_DESIGNS = 3
 MOST_VERDICTS = 3
 HOPEFUL_DB = -0.3  # a design that misses by more on the circuit model is not worth tuning as a second choice
-TUNED_BEYOND_BAND = 0.04
 REPORTED_BEYOND_BAND = 0.15
 
 
-def draft(design: Design[LineCell], band: Band) -> Verdict[LineCell]:
-    return Verdict(design, on_circuit(design, _reported(band)), None)
+def draft(design: Design[LineCell], bands: Sequence[Band]) -> Verdict[LineCell]:
+    return Verdict(design, on_circuit(design, np.concatenate(reported(bands))), None)
 
 
 def tune(
     designs: list[Design[LineCell]], objective: DecouplingObjective, spread: Spread, mesh: MeshName, progress: Progress
 ) -> Verdict[LineCell]:
     """Tune on the next coarser mesh and judge on `mesh`. A design that falls short gives way to the next."""
-    band = objective.band
-    trials = Trials(objective.scorecard, band.sweep(41, TUNED_BEYOND_BAND), band.sweep(3), progress)
+    trials = BandTrials(objective.scorecard, progress)
     tuned: list[tuple[Tuner, Design[LineCell]]] = []
     for design in designs[:MOST_DESIGNS]:
         if tuned and circuit_judge(design.cell, objective).margin_db(design.dimensions) < HOPEFUL_DB:
@@ -50,13 +50,24 @@ def tune(
             break
     tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
     dimensions, network, coarser = _judge_finely(tuner, objective, mesh)
-    thick = tuner.trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True, slopes=True)
-    hertz = band.sweep(21)
-    as_made = Response(hertz, network.at(hertz) + thick.response.at(hertz) - coarser.at(hertz))
-    evidence = Evidence(mesh, coarser, as_made, at_limits(as_made, thick.derivatives(), spread), tuple(trials.steps))
-    if isinstance(design.cell, CarrierCell) and thick.bare:
-        evidence = _with_parts(evidence, as_made, design.cell, thick.bare)
+    thick = tuner.trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True)
+    as_made, limits = with_thickness(network, coarser, thick, objective.bands, spread)
+    evidence = Evidence(mesh, coarser, as_made, limits, tuple(trials.steps))
+    if isinstance(design.cell, CarrierCell) and (bare := thick[0].bare):
+        evidence = _with_parts(evidence, as_made, design.cell, bare)
     return Verdict(replace(design, dimensions=dimensions), network, evidence)
+
+
+def with_thickness(
+    network: Response, coarser: Response, thick: list[Solution], bands: Sequence[Band], spread: Spread
+) -> tuple[Response, dict[str, Response]]:
+    """With what thick copper changes on the coarser mesh, and then with each of the process's errors too."""
+    made, limits = [], []
+    for band, solution in zip(bands, thick, strict=True):
+        hertz = band.sweep(21)
+        made.append(Response(hertz, network.at(hertz) + solution.response.at(hertz) - coarser.at(hertz)))
+        limits.append(at_limits(made[-1], solution.derivatives(), spread))
+    return joined(made), {name: joined([each[name] for each in limits]) for name in limits[0]}
 
 
 def _with_parts(evidence: Evidence, as_made: Response, cell: CarrierCell, bare: Response) -> Evidence:
@@ -80,8 +91,8 @@ def _judge_finely(tuner: Tuner, objective: DecouplingObjective, mesh: MeshName) 
     judged = []
     while True:
         layout = tuner.cell.layout(tuner.dimensions)
-        network = tuner.trials.solve(layout, mesh, hertz=_reported(objective.band)).response
-        judged.append((tuner.dimensions, network, tuner.response))
+        network = whole(tuner.trials.solve(layout, mesh, sweeps=reported(objective.bands)))
+        judged.append((tuner.dimensions, network, whole(tuner.solutions)))
         if objective.margin_db(network) >= 0 or tuner.margin_db < HOPEFUL_DB or len(judged) == MOST_VERDICTS:
             break
         tuner.learn(network)
@@ -91,8 +102,13 @@ def _judge_finely(tuner: Tuner, objective: DecouplingObjective, mesh: MeshName) 
     return max(judged, key=lambda each: objective.margin_db(each[1]))
 
 
-def _reported(band: Band) -> Floats:
-    """A wide sweep that holds the band's edges, with at least 40 steps between them."""
-    wide, inside = band.sweep(201, REPORTED_BEYOND_BAND), band.sweep(41)
-    clear = (wide[1] - wide[0]) / 4
-    return np.concatenate([wide[wide < band.low_hz - clear], inside, wide[wide > band.high_hz + clear]])
+def reported(bands: Sequence[Band]) -> list[Floats]:
+    """For each band, a wide sweep that holds its edges, with at least 40 steps between them."""
+    sweeps = []
+    for band, around in zip(bands, widened(bands, REPORTED_BEYOND_BAND), strict=True):
+        wide = around.sweep(201)
+        clear = (wide[1] - wide[0]) / 4
+        below, above = wide < band.low_hz - clear, wide > band.high_hz + clear
+        below[0] = above[-1] = True
+        sweeps.append(np.concatenate([wide[below], band.sweep(41), wide[above]]))
+    return sweeps

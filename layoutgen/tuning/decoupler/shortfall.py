@@ -1,5 +1,6 @@
 """Why a design misses its goals, and over what band it would not."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -19,20 +20,10 @@ SURE_DB = 0.5  # the circuit model's margin at which full-wave tuning can be exp
 
 def explain(design: Design[LineCell], objective: DecouplingObjective, reached: Response) -> Shortfall:
     """`design` is the circuit model's best, and `reached` the response of the board that was made of it."""
-    band, limits = objective.band, []
-    q = sharpest_mode_q(objective.antennas, band)
-    allowed = single_tuned_bandwidth(q, objective.return_loss_db) * band.centre_hz
-    width = band.high_hz - band.low_hz
-    if allowed < 2 * width:
-        limits.append(
-            f"The antennas limit it: their sharper mode has a Q of {q:.0f}, so one tuning holds "
-            f"{objective.return_loss_db:g} dB of return loss over about {allowed / 1e6:.3g} MHz and isolation narrows "
-            f"that further, while the band is {width / 1e6:.3g} MHz wide. Antennas that are further apart, or wider "
-            "in band, would help."
-        )
+    limits = [] if objective.scorecard.dummies else list(_too_sharp(objective))
     judge = circuit_judge(design.cell, objective)
     margins = judge(design.dimensions[None]).margins[0][0]
-    if margins[-1] < margins.min() + SURE_DB:
+    if margins[-len(objective.bands) :].min() < margins.min() + SURE_DB:
         limits.append(
             "Loss limits it: the efficiency is no higher than it must be. A laminate of lower loss would help."
         )
@@ -43,29 +34,44 @@ def explain(design: Design[LineCell], objective: DecouplingObjective, reached: R
         )
     limits += design.cell.limits(design.dimensions)
     if not limits:
-        limits.append("Two resonators cannot follow these antennas' coupling closely enough over so wide a band.")
+        means = "Loads on these dummies" if objective.scorecard.dummies else "The resonators"
+        limits.append(f"{means} cannot follow the antennas' coupling closely enough over so wide a band.")
     # What full wave took from the circuit model here, it is likely to take in a narrower band too.
     owed = float(np.clip(margins.min() - objective.margin_db(reached), 0, MOST_OWED_DB))
     raised = replace(
         objective, isolation_db=objective.isolation_db + owed, return_loss_db=objective.return_loss_db + owed
     )
-    if narrower := _widest_band(design, raised):
-        return Shortfall((*limits, f'The circuit model meets these goals with bands = ["{narrower}"].'), narrower)
+    if narrower := _widest_bands(design, raised):
+        listed = ", ".join(f'"{band}"' for band in narrower)
+        return Shortfall((*limits, f"The circuit model meets these goals with bands = [{listed}]."), narrower)
     return Shortfall(
         (*limits, "No narrower band was found that would surely meet these goals; ask for what was reached.")
     )
 
 
-def _widest_band(design: Design[LineCell], objective: DecouplingObjective) -> Band | None:
+def _too_sharp(objective: DecouplingObjective) -> Iterator[str]:
+    for band in objective.bands:
+        q, width = sharpest_mode_q(objective.antennas, band), band.high_hz - band.low_hz
+        allowed = single_tuned_bandwidth(q, objective.return_loss_db) * band.centre_hz
+        if allowed < 2 * width:
+            yield (
+                f"The antennas limit it{f' in {band}' * (len(objective.bands) > 1)}: their sharpest mode has a Q of "
+                f"{q:.0f}, so one tuning holds {objective.return_loss_db:g} dB of return loss over about "
+                f"{allowed / 1e6:.3g} MHz and isolation narrows that further, while the band is {width / 1e6:.3g} MHz "
+                "wide. Antennas that are further apart, or wider in band, would help."
+            )
+
+
+def _widest_bands(design: Design[LineCell], objective: DecouplingObjective) -> tuple[Band, ...]:
     """Bisect the width on a logarithmic scale, re-optimising the dimensions at each."""
-    band, dimensions, found = objective.band, design.dimensions, None
+    bands, dimensions, found = objective.bands, design.dimensions, tuple[Band, ...]()
     narrow, wide = NARROWEST_SHARE / 2, 1.0
     for _ in range(5):
         share = float(np.sqrt(narrow * wide))
-        judge = circuit_judge(design.cell, replace(objective, band=_middle(band, share)))
+        judge = circuit_judge(design.cell, replace(objective, bands=tuple(_middle(band, share) for band in bands)))
         dimensions = judge.improve(dimensions, radius=3, steps=25)
         if judge.margin_db(dimensions) >= SURE_DB:
-            narrow, found = share, _middle(band, SURE_SHARE * share)
+            narrow, found = share, tuple(_middle(band, SURE_SHARE * share) for band in bands)
         else:
             wide = share
     return found

@@ -5,10 +5,11 @@ import numpy as np
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
+from layoutgen.em.solver import Solution
 from layoutgen.synthesis.objective import Objective
 from layoutgen.technology.design import Judge, LineCell
 from layoutgen.tuning.decoupler.surrogate import Refinement, Surrogate, align
-from layoutgen.tuning.trials import Trials
+from layoutgen.tuning.trials import BandTrials
 
 MOST_SOLVES = 7
 PATIENCE = 2  # steps before a design with no hope of meeting the goals is left as it is
@@ -22,20 +23,20 @@ WORTH_A_SOLVE = {False: 0.4, True: 1.5}  # the least promised gain, before and a
 
 
 class Tuner:
-    """Holds the best board solved so far."""
+    """Holds the best board solved so far, with a surrogate and a solution for each band."""
 
     def __init__(
-        self, trials: Trials, objective: Objective, cell: LineCell, dimensions: Floats, mesh: MeshName
+        self, trials: BandTrials, objective: Objective, cell: LineCell, dimensions: Floats, mesh: MeshName
     ) -> None:
         self.trials, self.objective, self.cell, self.mesh = trials, objective, cell, mesh
         self.probes = objective.dense_probes()
-        self.finer = Refinement()
+        self.finer = [Refinement() for _ in trials.scorecard.bands]
         self.caution = FIRST_CAUTION
-        self.best, self.response = self._solve(dimensions)
+        self.best, self.solutions = self._solve(dimensions)
 
     @property
     def dimensions(self) -> Floats:
-        return self.best.about
+        return self.best[0].about
 
     @property
     def margin_db(self) -> float:
@@ -43,40 +44,47 @@ class Tuner:
 
     def learn(self, finer: Response) -> None:
         """Take account of a finer mesh's solve of the best board."""
-        self.finer = self.best.refinement(Response(self.response.hertz, finer.at(self.response.hertz)))
+        self.finer = [
+            surrogate.refinement(Response(each.response.hertz, finer.at(each.response.hertz)))
+            for surrogate, each in zip(self.best, self.solutions, strict=True)
+        ]
         self.caution = max(self.caution, 3 * FIRST_CAUTION)
 
     def tune(self) -> None:
         """Until the goals are met and little more is promised, or nothing is."""
         current = self.best
         for count in range(MOST_SOLVES):
-            judge = self._judge(current)
-            if count >= PATIENCE and self.margin_db < 0 and _hope_db(judge, current.about) < CLEAR_DB / 2:
+            judge, here = self._judge(current), current[0].about
+            if count >= PATIENCE and self.margin_db < 0 and _hope_db(judge, here) < CLEAR_DB / 2:
                 return
-            proposed = _step(judge, current.about, self.caution)
+            proposed = _step(judge, here, self.caution)
             expected, record = judge.worth(proposed), self._judge(self.best).worth(self.dimensions)
             if expected - record < WORTH_A_SOLVE[self.margin_db > CLEAR_DB] and (
                 current is self.best or self.margin_db > CLEAR_DB
             ):
                 return
-            surrogate, response = self._solve(proposed)
-            found = self._judge(surrogate).worth(proposed)
+            surrogates, solutions = self._solve(proposed)
+            found = self._judge(surrogates).worth(proposed)
             # The surrogate is right to first order, so what a step falls short by grows as its square.
-            squared = float(np.sum(((proposed - current.about) / self.cell.region.scale) ** 2)) + 1e-9
-            taken = found > judge.worth(current.about) - MESH_NOISE
+            squared = float(np.sum(((proposed - here) / self.cell.region.scale) ** 2)) + 1e-9
+            taken = found > judge.worth(here) - MESH_NOISE
             least = self.caution * (0.3 if taken else 2)
             self.caution = float(np.clip((expected - found - MESH_NOISE) / squared, least, 6 * self.caution))
             if taken:
-                current = surrogate
+                current = surrogates
             if found > record:
-                self.best, self.response = surrogate, response
+                self.best, self.solutions = surrogates, solutions
 
-    def _judge(self, surrogate: Surrogate) -> Judge:
-        return Judge(self.cell, self.objective, self.probes, surrogate.refined(self.finer))
+    def _judge(self, surrogates: list[Surrogate]) -> Judge:
+        models = list(map(Surrogate.refined, surrogates, self.finer))
+        return Judge(
+            self.cell, self.objective, self.probes, lambda trials: np.hstack([each(trials) for each in models])
+        )
 
-    def _solve(self, dimensions: Floats) -> tuple[Surrogate, Response]:
-        solution = self.trials.solve(self.cell.layout(dimensions), self.mesh, slopes=True)
-        return align(self.cell, dimensions, solution.response, solution.derivatives(), self.probes), solution.response
+    def _solve(self, dimensions: Floats) -> tuple[list[Surrogate], list[Solution]]:
+        solutions = self.trials.solve(self.cell.layout(dimensions), self.mesh)
+        bands = zip(solutions, self.probes.split(len(solutions)), strict=True)
+        return [align(self.cell, dimensions, each.response, each.derivatives(), own) for each, own in bands], solutions
 
 
 def _step(judge: Judge, dimensions: Floats, caution: float) -> Floats:

@@ -44,13 +44,13 @@ class Surrogate:
 
     def refinement(self, finer: Response) -> Refinement:
         """From a finer mesh's solve of the board that this surrogate was aligned on."""
-        errors, hertz = _extract(self.cell, self.about, finer), self.probes.hertz
+        errors, hertz = circuit_errors(self.cell, self.about, finer), self.probes.hertz
         circuit = self.cell.circuit(self.about[None], hertz, nominal(len(hertz)), errors)[0]
         return Refinement(errors - self.errors, finer.at(hertz) - circuit - self.remainder)
 
 
 def align(cell: LineCell, dimensions: Floats, solved: Response, sensitivity: Sensitivity, probes: Probes) -> Surrogate:
-    errors = _extract(cell, dimensions, solved)
+    errors = circuit_errors(cell, dimensions, solved)
     nudges = 2 * GRID_MM * np.vstack([np.zeros(len(dimensions)), np.eye(len(dimensions))])
     circuit = cell.circuit(dimensions + nudges, probes.hertz, nominal(len(probes.hertz)), errors)
     changes = [sensitivity.change_to(cell.layout(dimensions + nudge)) for nudge in nudges[1:]]
@@ -59,7 +59,7 @@ def align(cell: LineCell, dimensions: Floats, solved: Response, sensitivity: Sen
     return Surrogate(cell, probes, dimensions, errors, solved.at(probes.hertz) - circuit[0], slopes)
 
 
-def _extract(cell: LineCell, dimensions: Floats, solved: Response) -> Floats:
+def circuit_errors(cell: LineCell, dimensions: Floats, solved: Response) -> Floats:
     """The errors in the circuit's elements that best explain the solve."""
     hertz = np.linspace(solved.hertz[0], solved.hertz[-1], FITTED_POINTS)
     target, count = solved.at(hertz), len(cell.error_scale)

@@ -15,19 +15,19 @@ from layoutgen.synthesis.objective import nominal
 from layoutgen.technology.ltcc.module import Module
 from layoutgen.technology.microstrip.carrier.circuit import Bridge
 from layoutgen.technology.microstrip.carrier.drawing import draw
-from layoutgen.technology.microstrip.carrier.floorplan import CarrierWalk
+from layoutgen.technology.microstrip.carrier.floorplan import ChipBay
 from layoutgen.technology.microstrip.shunt.cell import ShuntCell
 from layoutgen.technology.microstrip.shunt.circuit import Matching
-from layoutgen.technology.microstrip.shunt.floorplan import Plan
+from layoutgen.technology.microstrip.shunt.floorplan import Floor, Pair, Plan
 
 STRAY_ERROR_MM = 0.2
 
 
-class CarrierCell(ShuntCell):
+class CarrierCell(ShuntCell[Floor]):
     def __init__(self, bridge: Bridge, module: Module, plan: Plan, parts: Sequence[SeriesPart]) -> None:
         kit = bridge.kit
-        super().__init__(kit, plan, lambda mm: CarrierWalk(kit, plan, mm, bridge.lands))
-        self.bridge, self.module, self.parts = bridge, module, tuple(parts)
+        super().__init__(kit, lambda mm: Pair(kit, plan, {"": lambda frame: ChipBay(frame, bridge.lands)}, mm).floor())
+        self.plan, self.bridge, self.module, self.parts = plan, bridge, module, tuple(parts)
         self.matching = Matching(len(plan.sides[0].match_loops))
         self.fixed_mm = {"line_width": kit.line_mm, "via_drill": bridge.lands.board.drill_mm}
         values = " and ".join(dict.fromkeys(part.text for part in parts))
@@ -46,9 +46,6 @@ class CarrierCell(ShuntCell):
         feeds = self.bridge.feeds(self.lengths(dimensions[None]), parts, hertz, nominal(1))
         lead = Chain(b=1j * np.pi * hertz * elements.lead_nh * NANO / REFERENCE_OHM)
         return matrix_of(elements, float(hertz[0]), [feed @ lead for feed in feeds])
-
-    def limits(self, dimensions: Floats) -> list[str]:
-        return []
 
     def layout(self, dimensions: Floats) -> Layout:
         return draw(self.kit, self.plan.site, self.floor(dimensions), self.bridge.lands, self.parts, self.module.name)

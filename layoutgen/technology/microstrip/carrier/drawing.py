@@ -14,20 +14,22 @@ from layoutgen.technology.microstrip.board import finish_board, on_grid
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.technology.microstrip.shunt.circuit import SIDES
 from layoutgen.technology.microstrip.shunt.drawing import HANDS, middle_x, placed, ports_of
-from layoutgen.technology.microstrip.shunt.floorplan import Floor, Site
+from layoutgen.technology.microstrip.shunt.floorplan import Floor
+from layoutgen.technology.microstrip.shunt.walk import Site
 
 
 def draw(kit: Kit, site: Site, floor: Floor, lands: Lands, parts: Sequence[SeriesPart], chip_name: str) -> Layout:
-    chip_x, chip_y = round(middle_x(floor), 3), round(float(floor.core.centre_line()[:, 1].mean()), 3)
+    (core,) = floor.cores
+    chip_x, chip_y = round(middle_x(floor), 3), round(float(core.middle.centre_line()[:, 1].mean()), 3)
     copper, mounted = [], []
-    for number, hand, side, part in zip(SIDES, HANDS, floor.sides, parts, strict=True):
-        x, y = side.feed.centre_line()[0].tolist()
+    for number, hand, side, feed, part in zip(SIDES, HANDS, floor.sides, core.feeds, parts, strict=True):
+        x, y = feed.centre_line()[0].tolist()
         neck = _box((lands.part_mm - PART_GAP_MM) / 2, PART_PAD_MM[1])
         inner, outer = (
             translate(neck, x + lands.part_mm / 2 + way * (lands.part_mm + PART_GAP_MM) / 4, y) for way in HANDS
         )
         copper.append(on_grid(placed(floor, hand, [outer, *(line.copper() for line in (side.through, *side.stubs))])))
-        copper.append(on_grid(placed(floor, hand, [inner, side.feed.copper(), translate(lands.tail, 0, chip_y)])))
+        copper.append(on_grid(placed(floor, hand, [inner, feed.copper(), translate(lands.tail, 0, chip_y)])))
         mounted.append(_series(number, hand, part, round(chip_x + hand * (x + lands.part_mm / 2), 3), round(y, 3)))
     copper.append(on_grid([translate(lands.ground, chip_x, chip_y)]))
     vias = [Via(round(chip_x + x, 3), round(chip_y + y, 3), lands.board.drill_mm) for x, y in lands.vias]

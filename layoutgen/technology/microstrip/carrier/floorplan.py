@@ -3,28 +3,28 @@
 from layoutgen.geometry.route import DOWN, Length, Route
 from layoutgen.technology.ltcc.lands import Lands
 from layoutgen.technology.microstrip.kit import Kit
-from layoutgen.technology.microstrip.shunt.floorplan import Dimension, Plan, SidePlan, Walk
+from layoutgen.technology.microstrip.shunt.bay import Bay, FeedShape, Frame
 
 LEAST_RUN_MM = 0.3
 
 
-class CarrierWalk(Walk):
-    def __init__(self, kit: Kit, plan: Plan, mm: Dimension, lands: Lands) -> None:
-        super().__init__(kit, plan, mm, kit.line_mm)
+class ChipBay(Bay):
+    def __init__(self, frame: Frame, lands: Lands) -> None:
+        super().__init__(frame, frame.kit.line_mm)
         self.lands = lands
 
     def core(self) -> tuple[Route, list[Length]]:
-        half, middle = max(self.lands.half_height_mm, self.wide / 2), -self.mm("chip")
-        self.slack += [self.top - middle - half - (self.pitch if self.plan.jog < 0 else 0), middle - half - self.bottom]
+        half, middle = max(self.lands.half_height_mm, self.narrow / 2), -self.mm("chip")
+        self.slack += [self.top - middle - half, middle - half - self.bottom]
         return Route(0.0, middle + half, 0.0).go(DOWN, 2 * half), [middle, middle]
 
-    def feed(self, side: int, style: SidePlan, start_x: Length, tee_y: Length, tap_y: Length) -> Route:
+    def feed(self, side: int, shape: FeedShape, start_x: Length, tee_y: Length, tap_y: Length) -> Route:
         lands = self.lands
         self.lengths |= {f"{name}_{side}": mm for name, mm in necks(self.kit, lands).items()}
-        route = Route(start_x - lands.part_mm, tee_y, self.wide)
-        apart = {"straight": LEAST_RUN_MM, "loop": self.clear}.get(style.feed, self.clear - lands.part_mm)
+        route = Route(start_x - lands.part_mm, tee_y, self.narrow)
+        apart = {"straight": LEAST_RUN_MM, "loop": self.clear}.get(shape, self.clear - lands.part_mm)
         room = route.x - lands.line_end_mm
-        return self.wind(route, side, style, (lands.line_end_mm, tap_y), room, max(apart, LEAST_RUN_MM))
+        return self.wind(route, side, shape, (lands.line_end_mm, tap_y), room, max(apart, LEAST_RUN_MM))
 
 
 def necks(kit: Kit, lands: Lands) -> dict[str, float]:

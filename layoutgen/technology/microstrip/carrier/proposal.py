@@ -12,9 +12,9 @@ from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.errors import InputError
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.progress import Progress
-from layoutgen.synthesis.all_pole import behind_lines, nulling_lines
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.module import reach, settings, standard_matrix
+from layoutgen.synthesis.shunt import behind_lines, nulling_lines
 from layoutgen.technology.design import Design, LineCell, circuit_judge
 from layoutgen.technology.ltcc.lands import PART_GAP_MM, Board, Lands
 from layoutgen.technology.ltcc.module import Module
@@ -23,10 +23,11 @@ from layoutgen.technology.microstrip.carrier.circuit import Bridge
 from layoutgen.technology.microstrip.carrier.space import CarrierSpace
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.technology.microstrip.shunt.circuit import SIDES, Matching
-from layoutgen.technology.microstrip.shunt.floorplan import Plan, Site
-from layoutgen.technology.microstrip.shunt.proposal import Effort, ranked, site_of, why_all_pole
-from layoutgen.technology.microstrip.shunt.routing import side_plans, smallest
+from layoutgen.technology.microstrip.shunt.floorplan import Plan
+from layoutgen.technology.microstrip.shunt.proposal import Effort, best_first, ranked, site_of
+from layoutgen.technology.microstrip.shunt.routing import feed_shapes, has_headroom, side_plans, smallest
 from layoutgen.technology.microstrip.shunt.search import are_alike, search
+from layoutgen.technology.microstrip.shunt.walk import Site
 from layoutgen.technology.microstrip.suitability import kit_of
 
 INDUCTOR_COST = 1.15  # an inductor shorts each radio to ground at DC, so it must be this much better to be tried first
@@ -38,7 +39,7 @@ def propose(
 ) -> list[Design[LineCell]]:
     """Designs, best first. Each has its series parts at standard values, and its lines tuned to those."""
     kit, alike = kit_of(spec, progress), are_alike(objective)
-    site, centre = site_of(spec, kit), np.array([objective.band.centre_hz])
+    site, centre = site_of(spec, kit), np.array([objective.bands[0].centre_hz])
     bridge = Bridge(kit, _lands(spec, module, kit), module.response)
     chip, antennas = module.response.at(centre)[0], objective.antennas.at(centre)[0]
     kinds = {part.kind: [each for each in spec.parts if each.kind == part.kind] for part in spec.parts}
@@ -64,9 +65,9 @@ def propose(
             chosen = [space.nearest(lengths.pop(f"part_{side}")) for side in SIDES]
             cells = (CarrierCell(bridge, module, plan, chosen) for plan in plans(kit, space.matching, site, lengths))
             if placed := smallest(cells, lengths):
-                yield (placed[0].plan, *chosen), Design(*placed, matrix, "all-pole", why_all_pole(spec))
+                yield (placed[0].plan, *chosen), Design(*placed, matrix, "all-pole", "the one that the chip holds")
 
-    designs = ranked(spec, objective, quick, routed)
+    designs = best_first(spec, objective, ranked(objective, quick, routed))
     if not (outside := _out_of_range(spec.parts, chip, antennas, centre)):
         return designs
     # The stubs can stretch the range, so a pair is only refused once the search has failed too.
@@ -78,7 +79,14 @@ def propose(
 
 def plans(kit: Kit, matching: Matching, site: Site, lengths: Mapping[str, float]) -> Iterator[Plan]:
     for jog in (0, 1, -1) if site.antenna_pitch_mm else (0,):
-        options = (side_plans(kit, matching, lengths, side, jog, 1.5 * kit.line_mm) for side in SIDES)
+        options = (
+            [
+                replace(style, feeds=(shape,))
+                for shape in feed_shapes(lengths[f"feed_{side}"], 1.5 * kit.line_mm, has_headroom(kit, lengths, side))
+                for style in side_plans(kit, matching, lengths, side, jog)
+            ]
+            for side in SIDES
+        )
         yield from (Plan(site, (first, second), jog) for first, second in product(*options))
 
 

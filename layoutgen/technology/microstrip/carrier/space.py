@@ -10,8 +10,8 @@ from layoutgen.synthesis.module import Setting
 from layoutgen.technology.microstrip.carrier.circuit import Bridge
 from layoutgen.technology.microstrip.carrier.floorplan import LEAST_RUN_MM, necks
 from layoutgen.technology.microstrip.shunt.circuit import SIDES, Lengths, Matching
-from layoutgen.technology.microstrip.shunt.floorplan import Site
 from layoutgen.technology.microstrip.shunt.search import Space, antenna_range, matching_lengths, matching_ranges
+from layoutgen.technology.microstrip.shunt.walk import Site
 
 
 class CarrierSpace(Space):

@@ -4,7 +4,7 @@ antenna ── antenna_line ──┬── match_line ──┬── ... ─�
                         feed              stub
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from layoutgen.arrays import Floats
@@ -17,6 +17,8 @@ Lengths = Mapping[str, Floats]  # millimetres of straight line, by name; one ent
 
 @dataclass(frozen=True)
 class Matching:
+    """`sections` counts each radio's stubs."""
+
     sections: int
 
     @property
@@ -30,10 +32,10 @@ class Matching:
     def stubs(self) -> str:
         return ("one matching stub" if self.sections == 1 else f"{self.sections} matching stubs") + " for each radio"
 
-    def arms(self, port: Chain, wide: Wave, mm: Lengths) -> list[tuple[int, Chain]]:
+    def arms(self, port: Chain, wide: Wave, mm: Lengths, sides: Sequence[int] = SIDES) -> list[tuple[int, Chain]]:
         """From each radio's port to its tee, then from each antenna's."""
         radios, antennas = [], []
-        for side in SIDES:
+        for side in sides:
             arm = port @ wide.line(mm[f"radio_line_{side}"]) if f"radio_line_{side}" in mm else port
             for letter in reversed(self.letters):
                 arm = arm.shunted(wide.open_stub(mm[f"stub_{side}{letter}"]))

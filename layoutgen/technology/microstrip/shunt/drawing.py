@@ -14,14 +14,14 @@ HANDS = (-1, 1)
 
 
 def middle_x(floor: Floor) -> float:
-    """Where the core lies on the board."""
+    """Where the first core lies on the board."""
     first, second = (side.through.centre_line()[0, 0] for side in floor.sides)
     return float(first - second) / 2
 
 
-def placed(floor: Floor, hand: int, shapes: Sequence[shapely.Polygon]) -> list[shapely.Polygon]:
+def placed(floor: Floor, hand: int, shapes: Sequence[shapely.Polygon], shift: float = 0.0) -> list[shapely.Polygon]:
     """Shapes that were worked out as if they lay on the right."""
-    return list(shapely.transform(shapes, lambda xy: xy * [hand, 1] + np.array([middle_x(floor), 0])))
+    return list(shapely.transform(shapes, lambda xy: xy * [hand, 1] + np.array([middle_x(floor) + shift, 0])))
 
 
 def ports_of(kit: Kit, floor: Floor) -> tuple[list[Port], list[Port]]:

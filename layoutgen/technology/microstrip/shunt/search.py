@@ -1,22 +1,27 @@
 """Searches the lengths of a line model, from closed-form circuits and from points scattered about them."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from layoutgen.arrays import Complexes, Floats
+from layoutgen.circuit.algebra import s_from_y
+from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.matching import Section
+from layoutgen.synthesis.objective import nominal
 from layoutgen.synthesis.optimisers import descend_many
+from layoutgen.synthesis.shunt import Circuit
 from layoutgen.technology.microstrip import launch
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.technology.microstrip.shunt.circuit import Lengths, Matching
-from layoutgen.technology.microstrip.shunt.floorplan import Site
+from layoutgen.technology.microstrip.shunt.walk import Site
 
-ALIKE = 0.02  # antennas whose reflections differ by less get a search with both sides the same
+ALIKE = 0.02  # antennas that differ by less in S get a search with every side the same
 DISTINCT = 0.12  # points nearer than this in every variable, as a share of its range, are one solution
 LENGTH_COST = 0.12
+NO_LENGTHS = ("gap", "part", "width")
 Range = Sequence[float] | Floats
 
 
@@ -26,9 +31,10 @@ class Space(ABC):
     def __init__(self, kit: Kit, names: list[str], shared: list[Range], side: list[Range], alike: bool) -> None:
         self.kit, self.names = kit, names
         own = np.arange(len(shared), len(shared) + len(side))
-        self.columns = np.r_[0 : len(shared), own, own] if alike else np.arange(len(names))
+        sides = (len(names) - len(shared)) // len(side)
+        self.columns = np.r_[0 : len(shared), np.tile(own, sides)] if alike else np.arange(len(names))
         self.size = int(self.columns.max()) + 1
-        self.low, self.high = np.array([*shared, *side, *side]).T
+        self.low, self.high = np.array([*shared, *side * sides]).T
 
     @abstractmethod
     def network(self, lengths: Lengths, hertz: Floats, corners: Floats) -> Complexes: ...
@@ -50,7 +56,7 @@ class Space(ABC):
 
     def misfit(self, lengths: Lengths) -> Floats:
         """Residuals for what the floorplan will mind: long lines, and lines that are too short."""
-        total = sum(value for name, value in lengths.items() if not name.startswith(("gap", "part")))
+        total = sum(value for name, value in lengths.items() if not any(word in name for word in NO_LENGTHS))
         short = np.maximum(self.short_mm(lengths), 0)
         return np.asarray(np.column_stack([30 * short, np.sqrt(LENGTH_COST) * total]) / (360 * self.kit.mm_per_degree))
 
@@ -72,9 +78,48 @@ def matching_lengths(kit: Kit, matching: Matching, side: int, section: Section) 
     return {name: each * kit.mm_per_degree for name, each in zip(matching.matching_names(side), degrees, strict=True)}
 
 
+def ideal_lengths(kit: Kit, matching: Matching, circuit: Circuit) -> dict[str, float]:
+    """Those of a circuit's antenna lines and stubs."""
+    lengths: dict[str, float] = {}
+    for side, (line, section) in enumerate(zip(circuit.antenna_lines_degrees, circuit.matching, strict=True), 1):
+        lengths |= {f"antenna_line_{side}": line * kit.mm_per_degree, **matching_lengths(kit, matching, side, section)}
+    return lengths
+
+
+def dimensioned(
+    space: Space,
+    core: Callable[[Lengths, Floats, Floats], Complexes],
+    matrix: CouplingMatrix,
+    hertz: Floats,
+    known: Mapping[str, float],
+) -> dict[str, float]:
+    """The `known` lengths, and those at which the tables' model of the `core` has the matrix's admittance."""
+    target = s_from_y(matrix.admittance(hertz))
+
+    def residuals(points: Floats) -> Floats:
+        wrong = s_from_y(core(space.lengths(points), hertz, nominal(len(hertz)))) - target
+        return np.hstack([wrong.reshape(len(points), -1).view(float), 0.05 * (points - 0.3)])
+
+    best = descend_many(residuals, np.random.default_rng(0).random((6, space.size)), [(4, 2), (6, 1)])[0]
+    return {name: float(value[0]) for name, value in space.lengths(best).items()} | dict(known)
+
+
+def nearest_matrix(kit: Kit, circuits: Sequence[Circuit], lengths: Mapping[str, float]) -> CouplingMatrix | None:
+    """That of the circuit whose antenna lines are most like those found."""
+
+    def distance(circuit: Circuit) -> float:
+        wrong = [
+            (lengths[f"antenna_line_{side}"] + lengths.get(f"step_{side}", 0)) / kit.mm_per_degree - line
+            for side, line in enumerate(circuit.antenna_lines_degrees, 1)
+        ]
+        return float(np.abs(np.sin(np.radians(np.subtract(wrong, circuit.step.degrees if circuit.step else 0)))).sum())
+
+    return min(circuits, key=distance).matrix if circuits else None
+
+
 def are_alike(objective: DecouplingObjective) -> bool:
     antennas = objective.sparse_probes().antennas
-    return bool(np.abs(antennas[:, 0, 0] - antennas[:, 1, 1]).max() < ALIKE)
+    return bool(np.abs(antennas - np.roll(antennas, (1, 1), axis=(1, 2))).max() < ALIKE)
 
 
 def search(

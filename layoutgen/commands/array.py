@@ -1,0 +1,102 @@
+"""The first half of an array's build: its antennas, from a file or from a search for the dummies' places."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.circuit.response import Response
+from layoutgen.em import wires
+from layoutgen.errors import InputError
+from layoutgen.inputs.antennas import Antennas, load_antennas
+from layoutgen.inputs.array import MOST_SEARCHED
+from layoutgen.inputs.spec import ArraySpec
+from layoutgen.inputs.sweep import MOST_PORTS
+from layoutgen.progress import Progress
+from layoutgen.report.array import Monopoles
+from layoutgen.synthesis.dummy_places import Siting, find_places
+from layoutgen.technology.microstrip.kit import Kit
+from layoutgen.tuning.decoupler.course import REPORTED_BEYOND_BAND
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+HEIGHT, DIAMETER = 0.234, 0.013  # in wavelengths: a monopole that is about resonant, and as stout as is usual
+HEIGHTS, STOUTEST = (0.1, 0.5), 0.08  # NEC-2 needs its segments longer than their radius
+SPACING_DIAMETERS = 3  # nearer than this, the current is no longer even round a wire
+
+
+def antennas_of(
+    spec: ArraySpec, source: "Path | Network | None", kit: Kit, progress: Progress
+) -> tuple[ArraySpec, Antennas, Monopoles | None]:
+    """After a search, the spec holds the dummies too."""
+    array = spec.array
+    if source is None and not array.dummies:
+        return _searched(spec, kit, progress)
+    antennas = load_antennas(source, spec.bands, MOST_PORTS, False, spec.source)
+    array.check_ports(antennas.response.ports, antennas.name, spec.source)
+    array.check_spacing(_land_pitch_mm(kit), f"their {kit.line_mm:g} mm lands", spec.source)
+    return spec, antennas, None
+
+
+def _searched(spec: ArraySpec, kit: Kit, progress: Progress) -> tuple[ArraySpec, Antennas, Monopoles]:
+    band, array, wanted = spec.bands[0], spec.array, {goal.name: goal.wanted for goal in spec.goals}
+    wavelength, count = LIGHT_MM_PER_S / band.centre_hz, len(array.positions_mm)
+    height, diameter = _wire(spec, wavelength)
+    spacing = max(SPACING_DIAMETERS * diameter, _land_pitch_mm(kit))
+    array.check_spacing(spacing, "their wires or lands", spec.source)
+    radiators = np.column_stack([array.positions_mm, np.full(count, height)])
+    hertz = band.sweep(121, 1.1 * REPORTED_BEYOND_BAND)
+    try:
+        alone = Response(hertz, wires.scattering(radiators, diameter, hertz))
+    except InputError as error:
+        raise InputError(f"{spec.source}: antennas: none are given, and {error}") from None
+    progress("Searching for the dummies' places with the wire solver")
+    siting = Siting(
+        radiators,
+        lambda monopoles: wires.scattering(monopoles, diameter, band.sweep(3)),
+        wavelength,
+        spacing + kit.line_mm + kit.clearance_mm,
+        wanted["isolation"],
+        wanted["return_loss"],
+    )
+    monopoles = np.vstack([radiators, find_places(siting, array.monopoles.dummy_count or (count if count > 3 else 1))])
+    found = replace(
+        array,
+        positions_mm=tuple((x, y) for x, y, _ in monopoles.tolist()),
+        dummies=tuple(range(count, len(monopoles))),
+    )
+    response = Response(hertz, wires.scattering(monopoles, diameter, hertz))
+    antennas = Antennas(response, f"{len(monopoles)} monopoles solved by NEC-2", ())
+    patterns = (wires.patterns(each, diameter, band.centre_hz) for each in (radiators, monopoles))
+    return replace(spec, array=found), antennas, Monopoles(monopoles, diameter, alone, *patterns)
+
+
+def _wire(spec: ArraySpec, wavelength_mm: float) -> tuple[float, float]:
+    """The radiators' height and diameter."""
+    asked, count = spec.array.monopoles, len(spec.array.positions_mm)
+    height = asked.length or round(HEIGHT * wavelength_mm, 1)
+    diameter = asked.diameter or round(DIAMETER * wavelength_mm, 1)
+    if count > MOST_SEARCHED:
+        raise InputError(
+            f"{spec.source}: positions_mm: dummies are sought for up to {MOST_SEARCHED} monopoles, not {count}; "
+            "give antennas and dummies for a larger array"
+        )
+    low, high = (share * wavelength_mm for share in HEIGHTS)
+    if not low <= height <= high:
+        raise InputError(
+            f"{spec.source}: monopoles.length: {height:g} mm is far from a quarter wave in {spec.bands[0]}; "
+            f"give {low:.0f} to {high:.0f} mm"
+        )
+    if diameter > (most := STOUTEST * min(height, wavelength_mm / 4)):
+        raise InputError(
+            f"{spec.source}: monopoles.diameter: {diameter:g} mm is too stout for the wire solver; "
+            f"give at most {np.floor(10 * most) / 10:g} mm"
+        )
+    return height, diameter
+
+
+def _land_pitch_mm(kit: Kit) -> float:
+    return kit.line_mm + kit.clearance_mm / 2

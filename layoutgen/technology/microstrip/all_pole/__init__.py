@@ -1,1 +1,0 @@
-"""The all-pole decoupling network in microstrip: two shorted quarter-wave strips between two through lines."""

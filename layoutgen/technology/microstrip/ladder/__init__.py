@@ -1,0 +1,1 @@
+"""Decoupling networks for two antennas in microstrip: two through lines, joined by one rung or two."""

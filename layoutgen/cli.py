@@ -133,11 +133,13 @@ def tables(
 def new(
     antennas: Annotated[Path, typer.Argument(help="The antennas' Touchstone file.")],
     out: Annotated[Path | None, typer.Option("--out", "-o", help="The spec to write, or its folder.")] = None,
-    band: BandOption = None,
+    band: Annotated[list[str] | None, typer.Option(help='A band, such as "2400-2483.5 MHz"; twice for two.')] = None,
     process: Annotated[str, typer.Option(help="A built-in process or a process file.")] = "ro4003c-0.813mm",
+    dummy: Annotated[list[int] | None, typer.Option(help="A port that is a dummy; once for each.")] = None,
 ) -> None:
     """Write a commented starter spec for an antenna file."""
-    print(f"Wrote {layoutgen.new(antennas, out, band=band, process=process)}; check its band and goals, then build it.")
+    path = layoutgen.new(antennas, out, band=band, process=process, dummies=dummy or ())
+    print(f"Wrote {path}; check its band and goals, then build it.")
 
 
 @contextmanager

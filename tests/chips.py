@@ -14,8 +14,9 @@ from layoutgen.technology.ltcc.lands import Lands
 from layoutgen.technology.microstrip.carrier.cell import CarrierCell
 from layoutgen.technology.microstrip.carrier.circuit import Bridge
 from layoutgen.technology.microstrip.carrier.proposal import board_of
-from layoutgen.technology.microstrip.shunt.floorplan import Plan, SidePlan, Site
+from layoutgen.technology.microstrip.shunt.floorplan import Plan, SidePlan
 from layoutgen.technology.microstrip.shunt.routing import fit
+from layoutgen.technology.microstrip.shunt.walk import Site
 from layoutgen.technology.microstrip.suitability import kit_of
 
 COFIRING = load_any_process("ltcc-9.2", Path())
@@ -44,7 +45,7 @@ def drafted(carrier="fr4-0.8mm"):
 def carrier(text="1.2 pF", connectors=False, board="fr4-0.8mm"):
     """A cell and its dimensions."""
     spec, module, bridge = drafted(board)
-    side, part = SidePlan("down", 0, (0,), False), next(part for part in spec.parts if part.text == text)
+    side, part = SidePlan(("down",), 0, (0,), False), next(part for part in spec.parts if part.text == text)
     cell = CarrierCell(bridge, module, Plan(Site(None, connectors), (side, side), 0), (part, part))
     dimensions = fit(cell, {name.format(k): mm for name, mm in LENGTHS.items() for k in (1, 2)})[1]
     return cell, (dimensions * 500).round() / 500

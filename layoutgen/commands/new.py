@@ -4,6 +4,7 @@ import json
 import math
 import os
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from string import Template
 
@@ -26,39 +27,59 @@ _CARRIER = """
 carrier = "fr4-0.8mm"
 # module = "earlier-build" # keeps that build's chip, and designs only the carrier
 """
+_FOR_PAIRS = """# antenna_pitch = "25 mm"  # puts the antenna ports this far apart on one edge
+# symmetric = true         # the antennas are mirror images, and only S11 and S21 were measured
+"""
+_TOPOLOGY = '# topology = "all-pole"    # or "source-load"; left out, the tool builds the better\n'
+_ARRAY = """
+# The ports that have no radio, and end in a stub.{guessed}
+dummies = {dummies}
+
+# Where each port's antenna stands, as [x, y] in the order of the ports. Replace these with your own, and remove the #.
+# positions_mm = {positions}
+"""
 _TEMPLATE = Path(__file__).parent.parent / "templates" / "starter.toml.txt"
 
 
 def new(
-    antennas: Path | str, out: Path | str | None = None, *, band: str | None = None, process: str = "ro4003c-0.813mm"
+    antennas: Path | str,
+    out: Path | str | None = None,
+    *,
+    band: str | Sequence[str] | None = None,
+    process: str = "ro4003c-0.813mm",
+    dummies: Sequence[int] = (),
 ) -> Path:
     """Write the spec and return its path. Nothing is overwritten.
 
     `out` is a file or an existing folder, by default the current one; in a folder the spec takes the antennas' name.
+    Two bands give a dual-band network. `dummies`, or more than three ports, give an array with dummies.
     """
     antennas = Path(antennas)
     sweep = read_touchstone(antennas)
-    if sweep.ports != 2:
-        raise InputError(f"{antennas}: this is a {sweep.ports}-port file, but a starter spec is for 2 antennas")
-    chosen = _guess_band(sweep) if band is None else band_inside(band, sweep)
+    if sweep.ports < 2:
+        raise InputError(f"{antennas}: this is a 1-port file, but a starter spec is for 2 antennas or more")
+    given = [band] if isinstance(band, str) else list(band or ())
+    chosen = [band_inside(each, sweep) for each in given] or [_guess_band(sweep)]
     try:
         technology = "ltcc" if isinstance(load_any_process(process, Path()), Cofiring) else "microstrip"
         if technology == "microstrip":
             load_process(process, Path())
     except InputError as error:
         raise InputError(f"process: {error}") from None
+    own = _kind_text(sweep, len(chosen), technology, dummies)
     path = Path(out or ".")
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         path /= f"{antennas.stem}.toml"
     built_in = process.strip().lower() in built_in_processes()
-    notes, bare = _remarks(sweep, chosen)
+    notes, bare = _remarks(sweep, chosen, quote=not own["array"])
     text = Template(_TEMPLATE.read_text(encoding="utf-8")).substitute(
+        own,
         notes="".join(f"# {line}\n" for note in notes for line in textwrap.wrap(one_line(note), 110)),
         antennas=_path_value(antennas, path.parent),
-        band_origin="A guess, from where both antennas match best: put your own band here."
-        if band is None
-        else "The band in which the goals must hold.",
-        band=f'"{chosen.low_hz / 1e6:.15g}-{chosen.high_hz / 1e6:.15g} MHz"',
+        band_origin="Where the goals must hold."
+        if given
+        else "A guess, from where the antennas match best: put your own band here.",
+        band=", ".join(f'"{each.low_hz / 1e6:.15g}-{each.high_hz / 1e6:.15g} MHz"' for each in chosen),
         technology=technology,
         processes=", ".join(built_in_processes(technology)),
         carrier=_CARRIER * (technology == "ltcc"),
@@ -69,8 +90,37 @@ def new(
     return path
 
 
+def _kind_text(sweep: Sweep, bands: int, technology: str, dummies: Sequence[int]) -> dict[str, str]:
+    """The parts of the spec that depend on the kind of network."""
+    ports, arrayed = sweep.ports, bool(dummies) or sweep.ports > 3
+    pair = ports == 2 and not arrayed
+    if technology == "ltcc" and not (pair and bands == 1):
+        raise InputError("process: a chip serves two antennas in one band; give a microstrip process")
+    if bands > 1 + pair:
+        raise InputError(f"band: a network for {sweep.source} serves {'two bands' if pair else 'one band'} at most")
+    if not arrayed:
+        return {
+            "heading": f"A decoupling network for {ports} antennas.",
+            "kind": 'kind = "s-crdn"            # coupled resonators in shunt with the antennas',
+            "array": "",
+            "optional": _FOR_PAIRS * pair + _TOPOLOGY * (pair and bands == 1 and technology != "ltcc"),
+            "isolation": "20 dB" if pair and bands == 1 else "15 dB",
+        }
+    listed = sorted(set(dummies)) or list(range(ports - ports // 2 + 1, ports + 1))
+    if not 1 <= listed[0] <= listed[-1] <= ports or len(listed) > ports - 2:
+        raise InputError(f"dummies: {sweep.source} has ports 1 to {ports}; name some of those, and leave two radiators")
+    guessed = "" if dummies else " A guess: put your own here."
+    return {
+        "heading": "An array that loaded dummy antennas decouple.",
+        "kind": 'kind = "dummy-array"',
+        "array": _ARRAY.format(guessed=guessed, dummies=listed, positions=[[30 * k, 0] for k in range(ports)]),
+        "optional": "",
+        "isolation": "15 dB",
+    }
+
+
 def _guess_band(sweep: Sweep) -> Band:
-    """Round edges about the frequency where the worse of the two matches is best, kept inside the data."""
+    """Round edges about the frequency where the worst match is best, kept inside the data."""
     response, measured = survey.finite_part(sweep.response()), ~fitness.unmeasured(sweep).diagonal()
     above_zero = response.hertz > 0
     hertz, matches = response.hertz[above_zero], np.abs(np.diagonal(response.s[above_zero], axis1=1, axis2=2))
@@ -84,16 +134,18 @@ def _guess_band(sweep: Sweep) -> Band:
     return band if band.low_hz < band.high_hz else Band(hertz[0], hertz[-1])
 
 
-def _remarks(sweep: Sweep, band: Band) -> tuple[list[str], str]:
-    """What a build would say of the data, and a sentence with the bare antennas' figures."""
+def _remarks(sweep: Sweep, bands: list[Band], quote: bool) -> tuple[list[str], str]:
+    """What a build would say of the data, and to `quote` a sentence with the bare antennas' figures."""
     try:
-        data = antennas_from_sweep(sweep, Path(sweep.source).name, [band], 2, False, "To mend before building")
+        data = antennas_from_sweep(sweep, Path(sweep.source).name, bands, sweep.ports, False, "To mend before building")
     except InputError as error:
         return [str(error)], ""
-    figures = survey.band_figures(data.response, np.ones((2, 2), dtype=np.bool_), band)
+    figures = survey.band_figures(data.response, np.ones((sweep.ports,) * 2, dtype=np.bool_), bands[0])
     readings = (("isolation", figures.isolation), ("return loss", figures.return_loss))
     levels = " and ".join(f"{reading.loss_db:.1f} dB of {name}" for name, reading in readings if reading)
-    return [f"Warning: {warning}" for warning in data.warnings], f" Bare, the antennas have {levels}."
+    return [
+        f"Warning: {warning}" for warning in data.warnings
+    ], f" Bare, the antennas have {levels}{f' in {bands[0]}' * (len(bands) > 1)}." * quote
 
 
 def _path_value(path: Path, folder: Path) -> str:

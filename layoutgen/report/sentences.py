@@ -101,12 +101,14 @@ def _needless(outcome: Outcome) -> Iterator[str]:
     if outcome.part is None:
         return
     columns = {column.name: column for column in outcome.scorecard.columns}
-    now, before = (outcome.scorecard.efficiency(figures) for figures in (outcome.achieved, outcome.bare))
+    alone = outcome.monopoles.figures_alone(outcome.scorecard) if outcome.monopoles else outcome.bare
+    now, before = (outcome.scorecard.efficiency(figures) for figures in (outcome.achieved, alone))
     if round(now, 3) < round(before, 3):
         change = f"from {columns['efficiency'].text(before)} to {columns['efficiency'].text(now)}"
         yield f"The network lowers the efficiency {change}: its loss is more than the decoupling gains."
-    alone = outcome.monopoles.figures_alone(outcome.scorecard) if outcome.monopoles else outcome.bare
-    if all(column.name != "isolation" for column, _ in outcome.scorecard.missed(alone)):
+    # Dummies in 50 ohm isolate by what they absorb.
+    absorbing = outcome.scorecard.dummies and not outcome.monopoles
+    if not absorbing and all(column.name != "isolation" for column, _ in outcome.scorecard.missed(alone)):
         yield "The antennas meet the isolation goal bare, so matching each one alone may do as well as this network."
 
 

@@ -11,7 +11,7 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.synthesis.dummy_array import Problem, ideal_loads
 
 SCATTERED, REFINED, REFINING_TRIALS = 120, 3, 40  # the last is for each variable
-HEIGHTS = (0.17, 0.32)  # in wavelengths
+HEIGHTS = (0.15, 0.4)  # in wavelengths
 BEYOND = 0.2  # how far outside the radiators a dummy may stand, in wavelengths
 SAME_PLACE_MM = 0.05
 CROWDED_DB = -50.0

@@ -9,7 +9,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 import skrf
-from skrf.network import connect
+from networks import read_network, recomputed
 
 import layoutgen
 from layoutgen.artwork.folder import read_build
@@ -22,24 +22,8 @@ def run(*arguments, cwd=None):
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, check=False)
 
 
-def read_network(path):
-    network = skrf.Network()
-    network.read_touchstone(str(path))
-    return network
-
-
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def recomputed(folder, report):
-    """Isolation and return loss by scikit-rf, from the files alone."""
-    band = skrf.Frequency.from_f(np.linspace(*report["goals"][0]["band_hz"], 81), unit="Hz")
-    network, antennas = (
-        read_network(folder / report["files"][key]).interpolate(band, kind="cubic") for key in ("network", "antennas")
-    )
-    loss = -connect(network, 2, antennas, 0, num=2).s_db
-    return [loss[:, 1, 0].min(), min(loss[:, 0, 0].min(), loss[:, 1, 1].min())]
 
 
 @pytest.fixture
@@ -101,7 +85,7 @@ def test_goals_out_of_reach_are_missed_with_a_band_that_would_do(cases, tmp_path
     report = json.loads((tmp_path / "wide" / "report.json").read_text())
     assert (result.returncode, report["status"], report["drc"]) == (1, "missed", [])
     assert "Goals missed" in result.stdout
-    assert "sharper mode has a Q" in result.stdout
+    assert "sharpest mode has a Q" in result.stdout
     assert report["efficiency"]["achieved"] > report["efficiency"]["bare"] - 0.03
     suggested = result.stdout.split('bands = ["')[1].split('"')[0]
     (tmp_path / "narrow.toml").write_text((cases / "close-pair.toml").read_text().replace("2.4-2.4835 GHz", suggested))

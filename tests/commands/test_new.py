@@ -54,6 +54,19 @@ def test_every_commented_key_works(cases, tmp_path):
     assert len(spec.goals) == 3
 
 
+def test_each_kind_of_antenna_file_gets_its_own_starter(cases, tmp_path):
+    dual = load_spec(new(cases / "dual-band-pair.s2p", tmp_path, band=["5.15-5.35 GHz", "2.4-2.5 GHz"]))
+    assert dual.bands == (Band(2.4e9, 2.5e9), Band(5.15e9, 5.35e9))
+    triangle = new(cases / "monopole-triangle.s3p", tmp_path, band="2.4-2.4835 GHz")
+    assert "9.8 dB of isolation" in triangle.read_text()
+    assert "antenna_pitch" not in triangle.read_text()
+    array = new(cases / "four-plus-four.s8p", tmp_path)
+    with pytest.raises(InputError, match="positions_mm: this is missing"):
+        load_spec(array)
+    array.write_text(re.sub(r"(?m)^# (\w+ = )", r"\1", array.read_text()))
+    assert (load_spec(array).array.dummies, len(load_spec(array).array.positions_mm)) == ((4, 5, 6, 7), 8)
+
+
 def test_symmetry_is_asked_for_and_never_assumed(tmp_path):
     path = new(resonant_pair(tmp_path, 868e6, columns=(1, 0)), tmp_path)
     assert "To mend before building" in path.read_text()
@@ -70,7 +83,9 @@ def test_nothing_is_overwritten(cases, tmp_path):
 @pytest.mark.parametrize(
     ("name", "arguments", "message"),
     [
-        ("monopole-triangle.s3p", {}, "3-port"),
+        ("monopole-triangle.s3p", {"band": ["2.4-2.5 GHz", "3-3.1 GHz"]}, "one band"),
+        ("monopole-triangle.s3p", {"process": "ltcc-9.2"}, "two antennas"),
+        ("four-plus-four.s8p", {"dummies": [8, 9]}, "ports 1 to 8"),
         ("monopole-pair.s2p", {"band": "5-6 GHz"}, "lies outside"),
         ("monopole-pair.s2p", {"process": "fr4-16mm"}, "did you mean"),
     ],

@@ -5,15 +5,15 @@ from pathlib import Path
 
 import shapely
 from chips import carrier
-from layoutgen.technology.microstrip.all_pole.circuit import Topology
-from layoutgen.technology.microstrip.all_pole.routing import route
 from shapely import Polygon, affinity, box
 
 from layoutgen.geometry.layout import Launch, Layout, Port, Stackup, Via
 from layoutgen.geometry.process import Process, Rules, Spread
 from layoutgen.inputs.process import load_process
 from layoutgen.technology.microstrip.kit import kit_for
-from layoutgen.technology.microstrip.shunt.floorplan import Site
+from layoutgen.technology.microstrip.ladder.all_pole import ALL_POLE
+from layoutgen.technology.microstrip.ladder.routing import route
+from layoutgen.technology.microstrip.shunt.walk import Site
 from layoutgen.technology.microstrip.tables import look_up
 from layoutgen.technology.microstrip.tabulation import tables_for
 
@@ -68,10 +68,15 @@ def ring():
 
 def routed(connectors):
     """A board as layoutgen draws them, with meanders, a looped feed and two stubs a side."""
-    process, topology = load_process("ro4003c-0.813mm", Path()), Topology(opposed=True, sections=2)
+    process, topology = load_process("ro4003c-0.813mm", Path()), ALL_POLE.ladders(2)[0]
     kit = kit_for(process, look_up(tables_for(process, print), 2.45e9))
-    sides = [dict(zip(topology.names(side), [9, 30, 6, 35, 9, 8, 5], strict=True)) for side in (1, 2)]
-    cell, dimensions = route(kit, topology, Site(24.5, connectors), {"resonator": 19, "gap": 0.2} | sides[0] | sides[1])
+    names = [
+        [f"{name}_{side}" for name in ("antenna_line", "feed", "tap")] + topology.matching_names(side)
+        for side in (1, 2)
+    ]
+    sides = [dict(zip(each, [9, 30, 6, 35, 9, 8, 5], strict=True)) for each in names]
+    lengths = {"resonator": 19, "gap": 0.2} | sides[0] | sides[1]
+    cell, dimensions = route(kit, topology, Site(24.5, connectors), lengths, ALL_POLE.reading)
     return cell.layout((dimensions * 500).round() / 500)
 
 

@@ -4,7 +4,7 @@ import pytest
 from layoutgen.circuit.algebra import s_from_y
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band, Goal
-from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth
+from layoutgen.metrics.bandwidth import sharpest_mode_q, single_tuned_bandwidth, span_hz
 
 HERTZ = np.linspace(0.9e9, 1.1e9, 2001)
 
@@ -28,3 +28,9 @@ def test_the_single_tuned_band_is_the_widest_that_any_conductance_gives():
 
 def test_nan_meets_no_goal():
     assert not Goal("isolation", Band(1, 2), 20).met_by(float("nan"))
+
+
+@pytest.mark.parametrize(("centre", "span"), [(3, 2.0), (6, 0), (9, 1.5)])
+def test_a_span_is_the_unbroken_stretch_about_the_centre(centre, span):
+    margins = np.array([1, -1, -1, 1, 1, -1, -1, -1, -1, 1, 1.0])
+    assert span_hz(np.arange(11.0), margins, centre) == pytest.approx(span)

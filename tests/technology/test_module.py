@@ -31,8 +31,8 @@ from layoutgen.technology.microstrip.carrier.cell import CarrierCell
 from layoutgen.technology.microstrip.carrier.proposal import plans
 from layoutgen.technology.microstrip.carrier.space import CarrierSpace
 from layoutgen.technology.microstrip.shunt.circuit import Matching
-from layoutgen.technology.microstrip.shunt.floorplan import Site
 from layoutgen.technology.microstrip.shunt.routing import smallest
+from layoutgen.technology.microstrip.shunt.walk import Site
 from layoutgen.tuning.assembly import Assembly
 
 PLAN = floorplan(COFIRING, PACKAGE)

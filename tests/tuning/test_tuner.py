@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from layoutgen.technology.microstrip.all_pole.proposal import propose
 
 from layoutgen.circuit.response import Response
+from layoutgen.commands.decoupler import pair_boards
 from layoutgen.em.solver import Solution
 from layoutgen.geometry.process import Spread
 from layoutgen.inputs.antennas import load_antennas
@@ -24,7 +24,7 @@ def problem(cases):
     spec = load_spec(cases / "monopole-pair.toml")
     antennas = load_antennas(spec.antennas, spec.bands, 2, False, "spec").response
     objective = objective_for(spec.goals, antennas)
-    return spec, objective, propose(spec, objective, True, silent)[0]
+    return spec, objective, pair_boards(replace(spec, topology="all-pole"), objective, True, silent)[0]
 
 
 class StandIn:

@@ -16,7 +16,9 @@ from layoutgen.technology.microstrip.kit import Kit
 TUNING_DEGREES = 14
 # Each attempt's shares of the usual clearance and of that room for tuning.
 ATTEMPTS = ((2.0, 1.0), (1.0, 1.0), (0.7, 0.6), (0.45, 0.3))
-BEND_COST, INLAND_COST, CLASH_COST = 1.5, 12.0, 100.0
+BEND_COST, CLASH_COST = 1.5, 100.0  # a quarter wave of line to an edge costs 1
+# Of a radio's port inside the board. Long runs side by side couple, which only a solve of the whole board would show.
+INLAND_COSTS = {True: 12.0, False: 2.5}
 ROUNDS = 12
 FAR_MM = 1e4
 BOXES = 7
@@ -53,18 +55,20 @@ class _Options:
     costs: Floats
 
 
-def place(kit: Kit, needs: Sequence[Need], connectors: bool) -> Placed:
+def place(kit: Kit, needs: Sequence[Need], connectors: bool, solved_whole: bool) -> Placed:
     """With as much clearance as can be had. With `connectors`, every radio's line reaches an edge."""
+    inland = None if connectors else INLAND_COSTS[solved_whole]
     places = np.array([need.place for need in needs])
     hull, play, options = np.r_[places.min(axis=0), places.max(axis=0)], 0.0, []
     for clearance, room in ATTEMPTS:
         if play != room * TUNING_DEGREES * kit.mm_per_degree:
             play = room * TUNING_DEGREES * kit.mm_per_degree
-            options = [_options(kit, port, need, play, hull, connectors) for port, need in enumerate(needs, 1)]
+            options = [_options(kit, port, need, play, hull, inland) for port, need in enumerate(needs, 1)]
         picks, clash = _settle(options, max(clearance * kit.clearance_mm, 1.5 * kit.process.rules.gap_mm))
         chosen = [each.elements[k] for each, k in zip(options, picks, strict=True)]
         # More than the usual clearance is not worth a radio's way to the edge.
-        if not clash and (clearance <= 1 or all(each.on_edge for each in chosen if each.kind == "radiator")):
+        cut_off = solved_whole and any(each.kind == "radiator" and not each.on_edge for each in chosen)
+        if not clash and not (cut_off and clearance > 1):
             boxes = np.array([each.boxes[k, :-2] for each, k in zip(options, picks, strict=True)]).reshape(-1, 4)
             apron = launch.PIN_MM + kit.clearance_mm if connectors else kit.margin_mm
             edges = np.r_[boxes[:, :2].min(axis=0) - apron, boxes[:, 2:].max(axis=0) + apron].round(2)
@@ -106,7 +110,8 @@ def _hits(own: Floats, held: Floats, clearance: float) -> Flags:
     return hits
 
 
-def _options(kit: Kit, port: int, need: Need, play: float, hull: Floats, connectors: bool) -> _Options:
+def _options(kit: Kit, port: int, need: Need, play: float, hull: Floats, inland: float | None) -> _Options:
+    """`inland` is the cost of a radio's port inside the board, and None where each has a connector."""
     elements, boxes, costs, half = [], [], [], kit.line_mm / 2
     for shape in _shapes(kit, need.kind):
         element = Element(port, need.kind, need.place, shape)
@@ -125,9 +130,9 @@ def _options(kit: Kit, port: int, need: Need, play: float, hull: Floats, connect
         own += [own[0]] * (BOXES - 2 - len(own))
         reach = np.array(own)
         cost += np.maximum((reach - hull) * [-1, -1, 1, 1], 0).max(axis=0).sum() / (60 * kit.mm_per_degree)
-        ways = [] if stubs and connectors else [(False, [own[0], own[0]], INLAND_COST * bool(stubs))]
+        ways = [] if stubs and inland is None else [(False, [own[0], own[0]], (inland or 0) * bool(stubs))]
         if stubs:
-            jack = launch.PITCH_MM / 2 if connectors else half
+            jack = launch.PITCH_MM / 2 if inland is None else half
             far = _box(end + FAR_MM * way, end + 2 * FAR_MM * way, jack)
             inside = np.maximum((hull - np.tile(end, 2)) @ np.r_[np.minimum(way, 0), np.maximum(way, 0)], 0)
             ways.append((True, [_box(end, end + FAR_MM * way, half), far], inside / (90 * kit.mm_per_degree)))

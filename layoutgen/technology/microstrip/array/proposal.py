@@ -19,8 +19,10 @@ from layoutgen.technology.microstrip.kit import Kit
 
 MOST_WHOLE = 12  # antennas. A larger array's board is neither polished nor solved as a whole.
 MOST_DESIGNS = 3
+SMALL_EFFORT, LARGE_EFFORT = (12, 60), (4, 120)  # starts, and steps for each norm
 NEAR_SHORT = np.radians(30)
 SHORT_WORTH_DB = 0.3
+GROUND = "The board ends near its copper. Bond it to a ground as large as the one that the antennas' data had."
 NEARLY = np.radians(12)  # a line this much too short to draw is lengthened, and any shorter gains half a wave
 
 
@@ -29,7 +31,7 @@ def propose(spec: ArraySpec, kit: Kit, objective: DecouplingObjective) -> list[D
     small = objective.antennas.ports <= MOST_WHOLE
     problem, faults = problem_of(kit, objective), []
     rated: dict[float, Design[LineCell]] = {}
-    for shorted, x in best_loads(kit, problem, *((12, 60) if small else (2, 120))):
+    for _, shorted, x in best_loads(kit, problem, *(SMALL_EFFORT if small else LARGE_EFFORT)):
         try:
             design = _placed(spec, kit, problem, shorted, x)
         except CollisionError as error:
@@ -57,8 +59,8 @@ def problem_of(kit: Kit, objective: DecouplingObjective) -> Problem:
     return Problem(antennas, objective.scorecard.dummies, objective.isolation_db, objective.return_loss_db, gamma)
 
 
-def best_loads(kit: Kit, problem: Problem, starts: int, steps: int) -> list[tuple[Flags, Floats]]:
-    """Which dummies are shorted, and the variables, for stubs that can be drawn. The best come first."""
+def best_loads(kit: Kit, problem: Problem, starts: int, steps: int) -> list[tuple[float, Flags, Floats]]:
+    """The margin in dB, which dummies are shorted, and the variables, for stubs that can be drawn. Best first."""
     via = kit.via(kit.lookup.hertz * np.ones(1), nominal(1)).imag[0] * np.imag(problem.gamma)
     radian, found = _mm_per_radian(kit), {}
     (opened,), (shorted,), (line, stub) = (least_lengths(kit, kind) / radian for kind in ("open", "short", "radiator"))
@@ -75,8 +77,9 @@ def best_loads(kit: Kit, problem: Problem, starts: int, steps: int) -> list[tupl
             high = np.r_[np.full(len(loads), 0.75 * np.pi), np.repeat([line + 1.1 * np.pi, LONGEST_STUB], count)]
             real = replace(problem, ends=np.where(shorts, (1j * via[:, None] - 1) / (1j * via[:, None] + 1), 1))
             best = real.descend(start, low, high, steps)
-            found[round(real.margin_db(best) + SHORT_WORTH_DB * shorts.mean(), 2)] = shorts, best
-    return [found[margin] for margin in sorted(found, reverse=True)]
+            margin = real.margin_db(best)
+            found[round(margin + SHORT_WORTH_DB * shorts.mean(), 2)] = margin, shorts, best
+    return [found[worth] for worth in sorted(found, reverse=True)]
 
 
 def _placed(spec: ArraySpec, kit: Kit, problem: Problem, shorted: Flags, x: Floats) -> Design[LineCell]:
@@ -88,10 +91,12 @@ def _placed(spec: ArraySpec, kit: Kit, problem: Problem, shorted: Flags, x: Floa
         wanted[port] = "radiator", np.array([lines[k], stubs[k]])
     needs = [Need(wanted[k][0], at, wanted[k][1]) for k, at in enumerate(spec.array.positions_mm)]
     dimensions, connectors = np.concatenate([need.lengths for need in needs]), spec.connectors == "sma"
-    placed = place(kit, needs, connectors)
-    notes = []
+    placed = place(kit, needs, connectors, solved_whole=len(needs) <= MOST_WHOLE)
+    notes = [GROUND]
     if inland := sum(each.kind == "radiator" and not each.on_edge for each in placed.elements):
-        notes.append(f"{inland} of the radios' lines have no way to an edge, so their ports lie inside the board.")
+        notes.append(
+            f"{inland} of the radios' ports lie inside the board, as their lines have no short way to an edge."
+        )
     cell = ArrayCell(kit, placed.elements, dimensions, placed.play_mm, connectors)
     return Design(cell, dimensions, None, "dummy-array", "as the spec asks", tuple(notes))
 

@@ -18,7 +18,8 @@ class Family:
     """`ladders` takes a count of stubs for each radio, from `sections`.
 
     `synthesise` gives ideal circuits, for antennas that are alike or not, and `seed` the first lengths of one.
-    `effort` multiplies the starts of a search and the boards that it polishes.
+    `effort` multiplies the starts of a search and the boards that it polishes. `handicap` is the worth by which it
+    must beat another family.
     """
 
     name: str
@@ -28,4 +29,5 @@ class Family:
     reading: Reading
     sections: tuple[int, ...] = (1, 2)
     effort: int = 1
+    handicap: float = 0.0
     notes: tuple[str, ...] = ()

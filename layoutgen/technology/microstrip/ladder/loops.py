@@ -26,6 +26,8 @@ from layoutgen.technology.microstrip.shunt.search import Range
 from layoutgen.technology.microstrip.shunt.walk import BEND_SHORTENING, TAP_SHORTENING
 
 RESONATOR_RANGE = (0.85, 1.2)  # of half a wave
+LOWEST_TAP = 0.4  # of a loop's height. Nearer its middle, a tap would leave a sharp resonance beside the band.
+TURN_SHORTENING = 0.5  # in widths, at each tip and at the closed end, from the coupling of a loop's own two sides
 
 
 @dataclass(frozen=True)
@@ -51,26 +53,26 @@ class Loops(Rung):
             "loop": (_narrowest(kit), max(least / 4, 1.01 * _narrowest(kit))),
             "gap": np.log([kit.lookup.even.x[0], _widest_gap(kit)]),
         }
-        return shared, {"feed": (kit.clearance_mm, kit.clearance_mm + 190 * kit.mm_per_degree), "tap": (0, 1)}
+        return shared, {"feed": (kit.clearance_mm, kit.clearance_mm + 190 * kit.mm_per_degree), "tap": (LOWEST_TAP, 1)}
 
     def decoded(self, kit: Kit, variables: Lengths) -> dict[str, Floats]:
-        travel = _height(kit, variables) - 2 * kit.strip_mm
-        taps = {f"tap_{side}": kit.strip_mm + variables[f"tap_{side}"] * travel for side in SIDES}
+        taps = {f"tap_{side}": variables[f"tap_{side}"] * _travel(kit, variables) for side in SIDES}
         return taps | {"gap": np.exp(variables["gap"])}
 
-    def encoded(self, lengths: Mapping[str, float]) -> dict[str, float]:
-        taps = {f"tap_{side}": lengths[f"tap_{side}"] / (lengths["resonator"] / 2 - lengths["loop"]) for side in SIDES}
+    def encoded(self, kit: Kit, lengths: Mapping[str, float]) -> dict[str, float]:
+        taps = {f"tap_{side}": lengths[f"tap_{side}"] / float(_travel(kit, lengths)) for side in SIDES}
         return taps | {"gap": np.log(lengths["gap"])}
 
     def admittance(self, kit: Kit, mm: Lengths, hertz: Floats, corners: Floats) -> Complexes:
         """The inner sides are coupled lines. From one end of each a line leads to the tap, and the other is open."""
         narrow, bend, height = kit.wave(kit.strip_mm, hertz, corners), BEND_SHORTENING * kit.strip_mm, _height(kit, mm)
-        tip = (mm["loop"] - kit.strip_mm) / 2 - bend + kit.open_end_mm(kit.strip_mm, kit.strip)
+        across = mm["loop"] - 2 * bend - TURN_SHORTENING * kit.strip_mm
+        tip = mm["loop"] / 2 - (0.5 + TURN_SHORTENING) * kit.strip_mm - bend + kit.open_end_mm(kit.strip_mm, kit.strip)
         feeds, loads = [], []
         for side in SIDES:
             tap, end = mm[f"tap_{side}"], tip + mm.get(f"tip_{side}", 0)
             beyond = narrow.open_stub(height - tap + end - TAP_SHORTENING * kit.strip_mm)
-            feeds.append(narrow.line(mm[f"feed_{side}"]).shunted(beyond) @ narrow.line(tap + mm["loop"] - 2 * bend))
+            feeds.append(narrow.line(mm[f"feed_{side}"]).shunted(beyond) @ narrow.line(tap + across))
             loads.append(1 / narrow.open_stub(end))
         places = [0 * height, height, height, 0 * height] if self.opposed else [0 * height, 0 * height, height, height]
         return between_feeds(impedances(kit.coupled_waves(mm["gap"], hertz, corners), height, places), loads, feeds)
@@ -118,7 +120,7 @@ class _LoopBay(Bay):
         taps = []
         for side, up in zip(SIDES, self.loops.open_up, strict=True):
             tap = mm(f"tap_{side}")
-            self.slack += [tap - narrow, height - narrow - tap]
+            self.slack += [tap - narrow, tap - LOWEST_TAP * (height - narrow), height - narrow - tap]
             taps.append(top - height + tap if up else top - tap)
         return Route(0.0, top, 0.0).go(DOWN, height), taps
 
@@ -132,6 +134,11 @@ def _height(kit: Kit, mm: Mapping[str, Length]) -> Floats:
     return np.asarray((mm["resonator"] + kit.strip_mm) / 2 - mm["loop"])
 
 
+def _travel(kit: Kit, mm: Mapping[str, Length]) -> Floats:
+    """The furthest that a tap may lie from the closed end."""
+    return _height(kit, mm) - kit.strip_mm
+
+
 def _widest_gap(kit: Kit) -> float:
     """Further apart they would hardly couple, and be no more than two stubs."""
     return max(kit.process.stackup.height_mm, 2 * kit.process.rules.gap_mm)
@@ -143,5 +150,8 @@ def _narrowest(kit: Kit) -> float:
 
 def _resonator_range(kit: Kit) -> tuple[float, float]:
     half_wave = 180 * kit.mm_per_degree * np.sqrt(kit.line.permittivity / kit.strip.permittivity)
-    least, most = (float(share * half_wave + 4 * BEND_SHORTENING * kit.strip_mm) for share in RESONATOR_RANGE)
+    least, most = (
+        float(share * half_wave + (4 * BEND_SHORTENING + 3 * TURN_SHORTENING) * kit.strip_mm)
+        for share in RESONATOR_RANGE
+    )
     return least, most

@@ -31,4 +31,5 @@ def propose(family: Family, kit: Kit, site: Site, objective: DecouplingObjective
                 design = Design(*placed, nearest_matrix(kit, circuits, lengths), family.name, "", family.notes)
                 yield (placed[0].ladder, placed[0].plan), design
 
-    return ranked(objective, quick, routed, family.sections)
+    rated = ranked(objective, quick, routed, family.sections)
+    return [Rated(each.worth - family.handicap, each.design) for each in rated]

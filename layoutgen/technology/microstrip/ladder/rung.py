@@ -57,7 +57,7 @@ class Rung(ABC):
         """The lengths for those variables that are not lengths themselves."""
         return {}
 
-    def encoded(self, lengths: Mapping[str, float]) -> dict[str, float]:
+    def encoded(self, kit: Kit, lengths: Mapping[str, float]) -> dict[str, float]:
         """The reverse."""
         return {}
 

@@ -54,4 +54,4 @@ def _matrix(kit: Kit, ladder: Ladder, lengths: Lengths) -> CouplingMatrix:
 
 
 _JOINED = "The direct line joins the two radios at DC: block any bias that either puts on its port."
-SOURCE_LOAD = Family("source-load", _ladders, _circuits, _first_lengths, _matrix, notes=(_JOINED,))
+SOURCE_LOAD = Family("source-load", _ladders, _circuits, _first_lengths, _matrix, handicap=0.5, notes=(_JOINED,))

@@ -49,7 +49,7 @@ class LadderSpace(Space):
     def point(self, lengths: Mapping[str, float]) -> Floats:
         values = dict(lengths)
         for rung in self.ladder.rungs:
-            values |= rung.named(rung.encoded(rung.own(lengths)))
+            values |= rung.named(rung.encoded(self.kit, rung.own(lengths)))
         return super().point(values)
 
     def short_mm(self, lengths: Lengths) -> Floats:

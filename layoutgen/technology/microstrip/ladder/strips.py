@@ -60,7 +60,7 @@ class Strips(Rung):
         taps = {f"tap_{side}": variables[f"tap_{side}"] * variables["resonator"] for side in SIDES}
         return taps | {"gap": np.exp(variables["gap"])}
 
-    def encoded(self, lengths: Mapping[str, float]) -> dict[str, float]:
+    def encoded(self, kit: Kit, lengths: Mapping[str, float]) -> dict[str, float]:
         taps = {f"tap_{side}": lengths[f"tap_{side}"] / lengths["resonator"] for side in SIDES}
         return taps | {"gap": np.log(lengths["gap"])}
 

@@ -47,7 +47,7 @@ if __name__ == "__main__":
     for side in (1, 2, 3, 4):
         keys, antennas = array(side)
         spec = spec_from_mapping(keys | {"goals": GOALS})
-        kit, objective = kit_of(spec, silent), objective_for(spec.goals, antennas, spec.array.dummies)
+        kit, objective = kit_of(spec, silent), objective_for(spec.goals, antennas, dummies=spec.array.dummies)
         with threadpool_limits(1):
             start = time.perf_counter()
             margin, *_ = best_loads(kit, problem_of(kit, objective), *LARGE_EFFORT)[0]

@@ -10,13 +10,15 @@ from layoutgen.errors import InputError, LayoutgenError
 from layoutgen.version import __version__
 
 if TYPE_CHECKING:
-    from layoutgen.commands.build import Build, build
+    from layoutgen.commands.build import Build, build, build_many
     from layoutgen.commands.check import check_rules
+    from layoutgen.commands.compare import compare
     from layoutgen.commands.extract import extract
     from layoutgen.commands.inspect import inspect
     from layoutgen.commands.new import new
     from layoutgen.commands.synth import synth
     from layoutgen.commands.tables import tables
+    from layoutgen.commands.yields import estimate_yield
 
 __all__ = [
     "Build",
@@ -24,7 +26,10 @@ __all__ = [
     "LayoutgenError",
     "__version__",
     "build",
+    "build_many",
     "check_rules",
+    "compare",
+    "estimate_yield",
     "extract",
     "inspect",
     "new",
@@ -36,7 +41,10 @@ __all__ = [
 _COMMANDS = {
     "Build": "build",
     "build": "build",
+    "build_many": "build",
     "check_rules": "check",
+    "compare": "compare",
+    "estimate_yield": "yields",
     "extract": "extract",
     "inspect": "inspect",
     "new": "new",

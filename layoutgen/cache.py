@@ -5,12 +5,29 @@ import io
 import os
 import tempfile
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pydantic import BaseModel
+from shapely import Geometry
+
+from layoutgen.executor import completed
+from layoutgen.progress import Progress, silent
+
+Arrays = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`description` determines what `compute` gives. `label` tells the user of it."""
+
+    description: str
+    compute: Callable[[], Arrays]
+    label: str = ""
 
 
 def cache_path(kind: str, description: str, suffix: str) -> Path:
@@ -30,15 +47,47 @@ def store(path: Path, content: bytes) -> None:
             draft.replace(path)
 
 
-def cached_arrays(description: str, compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+def cached_arrays(description: str, compute: Callable[[], Arrays]) -> Arrays:
     """The named arrays of the solve that `description` determines."""
-    path = cache_path("solves", description, ".npz")
+    return cached([Job(description, compute)])[0]
+
+
+def cached(jobs: Sequence[Job], progress: Progress = silent) -> list[Arrays]:
+    """Each job's arrays. Those that are not in the cache go to the executor, and are kept as soon as each ends."""
+    found = {k: arrays for k, job in enumerate(jobs) if (arrays := recalled(job.description)) is not None}
+    missing = [k for k in range(len(jobs)) if k not in found]
+    for turn, arrays in completed([jobs[k].compute for k in missing]):
+        job = jobs[missing[turn]]
+        found[missing[turn]] = remembered(job.description, arrays)
+        progress(f"{job.label}: {len(found)} of {len(jobs)} done")
+    return [found[k] for k in range(len(jobs))]
+
+
+def recalled(description: str) -> Arrays | None:
     try:
-        with path.open("rb") as file, np.load(file, allow_pickle=False) as kept:
+        with cache_path("solves", description, ".npz").open("rb") as file, np.load(file, allow_pickle=False) as kept:
             return dict(kept)
-    except (OSError, EOFError, KeyError, ValueError, zipfile.BadZipFile):
-        arrays = compute()
+    except (OSError, EOFError, KeyError, TypeError, ValueError, NotImplementedError, RuntimeError, zipfile.BadZipFile):
+        return None
+
+
+def remembered(description: str, arrays: Arrays) -> Arrays:
     content = io.BytesIO()
     np.savez(content, **arrays)
-    store(path, content.getvalue())
+    store(cache_path("solves", description, ".npz"), content.getvalue())
     return arrays
+
+
+def described(value: object) -> str:
+    """Text that differs wherever two values do. `repr` alone would leave out the middle of an array."""
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+    if isinstance(value, Geometry):
+        return str(value.wkb_hex)
+    if is_dataclass(value):
+        return type(value).__name__ + described([getattr(value, field.name) for field in fields(value)])
+    if isinstance(value, BaseModel | Mapping):
+        return described(list(dict(value).items()))
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(described, value))}]"
+    return repr(value)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 Out = Annotated[Path, typer.Option("--out", "-o", help="The folder to write.")]
 BandOption = Annotated[str | None, typer.Option(help='A band, such as "2400-2483.5 MHz".')]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler whose workers do the work.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
 
@@ -45,7 +46,7 @@ def options(
 
 @app.command()
 def build(
-    spec: Annotated[Path, typer.Argument(help="A spec, as `new` writes it.")],
+    specs: Annotated[list[Path], typer.Argument(help="A spec, as `new` writes it. Several get a folder each.")],
     out: Out = Path("out"),
     draft: Annotated[
         bool, typer.Option("--draft", help="Tables and circuit model only: quick, and not to order.")
@@ -54,13 +55,66 @@ def build(
         Literal["normal", "fine"] | None,
         typer.Option(help="The mesh that gives the verdict.", show_default="fine for a board, normal for cavities"),
     ] = None,
+    centre: Annotated[bool, typer.Option("--centre", "--center", help="Centre the design for yield.")] = False,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Design a network, tune it in full wave, and write its files."""
     with _progress(quiet) as progress:
-        result = layoutgen.build(spec, out, draft=draft, mesh=mesh, progress=progress)
-    print(f"{result.summary}\nReport: {result.folder / 'report.html'}")
-    raise typer.Exit(0 if result.ok else 1)
+        how: dict[str, Any] = {"draft": draft, "mesh": mesh, "centre": centre, "scheduler": scheduler}
+        if len(specs) == 1:
+            built = [layoutgen.build(specs[0], out, progress=progress, **how)]
+        else:
+            built = layoutgen.build_many(specs, out, progress=progress, **how)
+    print("\n\n".join(f"{each.summary}\nReport: {each.folder / 'report.html'}" for each in built))
+    raise typer.Exit(0 if all(each.ok for each in built) else 1)
+
+
+@app.command("yield")
+def estimate_yield(
+    folder: Annotated[Path, typer.Argument(help="A build's folder.")],
+    draws: Annotated[int, typer.Option(help="How many parts to draw.")] = 10_000,
+    seed: Annotated[int, typer.Option(help="Of the draws.")] = 0,
+    distribution: Annotated[
+        Literal["normal", "uniform"], typer.Option(help="Of each error. A normal one's limit is 3 deviations.")
+    ] = "normal",
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    quiet: Quiet = False,
+) -> None:
+    """Estimate how many parts will meet the goals, and what matters most. `build --centre` designs for that."""
+    with _progress(quiet) as progress:
+        found = layoutgen.estimate_yield(
+            folder, draws=draws, seed=seed, distribution=distribution, scheduler=scheduler, progress=progress
+        )
+    print(json.dumps(found.as_json(), indent=1) if as_json else f"{found.as_text()}\nReport: {folder / 'yield.html'}")
+
+
+@app.command()
+def compare(
+    first: Annotated[Path, typer.Argument(help="A Touchstone file, such as the bare antennas'.")],
+    second: Annotated[Path, typer.Argument(help="Another, such as a build's system file.")],
+    band: BandOption = None,
+    first_pattern: Annotated[list[Path] | None, typer.Option(help="A far field of the first; once a port.")] = None,
+    second_pattern: Annotated[list[Path] | None, typer.Option(help="The same for the second.")] = None,
+    radiation_efficiency: Annotated[str | None, typer.Option(help='Of both, such as "80 %".')] = None,
+    scattering: Annotated[str | None, typer.Option(help="uniform, ring, sector or clustered.")] = None,
+    direction: Annotated[str | None, typer.Option(help='The azimuth of a sector or clusters, like "90 deg".')] = None,
+    spread: Annotated[str | None, typer.Option(help='Their angular spread, like "30 deg".')] = None,
+    xpr: Annotated[str | None, typer.Option(help='The cross-polarisation ratio, like "6 dB".')] = None,
+    as_json: Json = False,
+) -> None:
+    """Set two Touchstone files side by side: efficiency, TARC, correlation, diversity, capacity and throughput."""
+    link = {"scattering": scattering, "direction": direction, "spread": spread, "xpr": xpr}
+    found = layoutgen.compare(
+        first,
+        second,
+        band=band,
+        first_patterns=first_pattern or (),
+        second_patterns=second_pattern or (),
+        link=link | {"radiation_efficiency": radiation_efficiency},
+    )
+    print(json.dumps(found.as_json(), indent=1) if as_json else found.as_text())
 
 
 @app.command()
@@ -121,11 +175,12 @@ def tables(
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Solve them even if they ship with layoutgen.")
     ] = False,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Compute, cache and plot a process's coupling tables."""
     with _progress(quiet) as progress:
-        path = layoutgen.tables(process, out, recompute=recompute, progress=progress)
+        path = layoutgen.tables(process, out, recompute=recompute, scheduler=scheduler, progress=progress)
     print(f"Wrote the tables and their plots in {path.parent}")
 
 

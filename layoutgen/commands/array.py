@@ -1,17 +1,18 @@
 """The first half of an array's build: its antennas, from a file or from a search for the dummies' places."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.circuit.patterns import Patterns
 from layoutgen.circuit.response import Response
+from layoutgen.commands.request import Request
 from layoutgen.em import wires
 from layoutgen.errors import InputError
-from layoutgen.inputs.antennas import Antennas, load_antennas
+from layoutgen.inputs.antennas import Antennas
 from layoutgen.inputs.array import MOST_SEARCHED
+from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import ArraySpec
 from layoutgen.inputs.sweep import MOST_PORTS
 from layoutgen.progress import Progress
@@ -20,25 +21,25 @@ from layoutgen.synthesis.dummy_places import Siting, find_places
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.tuning.decoupler.course import REPORTED_BEYOND_BAND
 
-if TYPE_CHECKING:
-    from skrf import Network
-
 HEIGHT, DIAMETER = 0.234, 0.013  # in wavelengths: a monopole that is about resonant, and as stout as is usual
 HEIGHTS, STOUTEST = (0.1, 0.5), 0.08  # NEC-2 needs its segments longer than their radius
 SPACING_DIAMETERS = 3  # nearer than this, the current is no longer even round a wire
 
 
 def antennas_of(
-    spec: ArraySpec, source: "Path | Network | None", kit: Kit, progress: Progress
-) -> tuple[ArraySpec, Antennas, Monopoles | None]:
+    request: Request[ArraySpec], kit: Kit
+) -> tuple[ArraySpec, tuple[Antennas, ...], dict[Band, Patterns], Monopoles | None]:
     """After a search, the spec holds the dummies too."""
-    array = spec.array
-    if source is None and not array.dummies:
-        return _searched(spec, kit, progress)
-    antennas = load_antennas(source, spec.bands, MOST_PORTS, False, spec.source)
-    array.check_ports(antennas.response.ports, antennas.name, spec.source)
+    spec, array = request.spec, request.spec.array
+    if not request.sweeps and not array.dummies:
+        if spec.link.patterns or spec.link.radiation_efficiency:
+            raise InputError(f"{spec.source}: link: the wire solver gives the patterns and the loss; leave those out")
+        spec, antennas, monopoles = _searched(spec, kit, request.progress)
+        return spec, (antennas,), {spec.bands[0]: monopoles.patterns}, monopoles
+    states, patterns = request.antennas(MOST_PORTS)
+    array.check_ports(states[0].response.ports, states[0].name, spec.source)
     array.check_spacing(_land_pitch_mm(kit), f"their {kit.line_mm:g} mm lands", spec.source)
-    return spec, antennas, None
+    return spec, states, patterns, None
 
 
 def _searched(spec: ArraySpec, kit: Kit, progress: Progress) -> tuple[ArraySpec, Antennas, Monopoles]:

@@ -1,24 +1,25 @@
 """The pipeline: from a spec to a folder of fabrication files."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from threadpoolctl import threadpool_limits
+import numpy as np
 
-from layoutgen.commands.networks import NETWORKS, Request
+from layoutgen.cache import Arrays, Job, cached, described, recalled, remembered
+from layoutgen.commands.request import AntennaSource, Request, SpecSource, request_for
 from layoutgen.errors import InputError
+from layoutgen.executor import is_remote, results, running_on
 from layoutgen.export.folder import check_writable, write_folder
-from layoutgen.inputs.spec import CavitySpec, Spec, load_spec, spec_from_mapping
+from layoutgen.inputs.stored import REPORT
 from layoutgen.progress import Progress, silent
-from layoutgen.report.files import output_files
-from layoutgen.report.sentences import summary
-from layoutgen.tuning.verdict import COARSER
+from layoutgen.version import source_digest
 
-if TYPE_CHECKING:
-    from skrf import Network
+SUMMARY = "/summary"  # among a build's files, where no file can be
 
 
 @dataclass(frozen=True)
@@ -32,46 +33,83 @@ class Build:
 
 
 def build(
-    spec: str | PathLike[str] | Mapping[str, object],
+    spec: SpecSource,
     out: str | PathLike[str],
     *,
-    antennas: "str | PathLike[str] | Network | None" = None,
+    antennas: AntennaSource = None,
     draft: bool = False,
     mesh: Literal["normal", "fine"] | None = None,
+    centre: bool = False,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Build:
     """Design the network that `spec`, a TOML file or the same keys as a mapping, asks for, and write its files.
 
-    `antennas`, a Touchstone file or an `skrf.Network`, takes the place of the spec's. `draft` skips the full-wave
-    solver. `mesh` gives the verdict: by default the fine one for a board, and the normal one for a milled part.
+    `antennas`, a Touchstone file or an `skrf.Network` or a list of them, takes the place of the spec's. `draft` skips
+    the full-wave solver. `mesh` gives the verdict: by default the fine one for a board, and the normal one for a milled
+    part. `centre` designs for yield. `scheduler` is the address of a Dask cluster to solve and search on.
     Bad input raises `InputError`, and then nothing is written.
     """
-    if mesh is not None and mesh not in COARSER:
-        raise InputError(f'mesh: a verdict comes from the "normal" or the "fine" mesh, not from {mesh!r}')
-    asked, source = _read_spec(spec, antennas)
-    folder, mesh = Path(out), mesh or ("normal" if isinstance(asked, CavitySpec) else "fine")
+    folder = Path(out)
+    request = request_for(spec, folder, antennas, draft, mesh, centre)
     check_writable(folder)
-    # The matrices are small, so BLAS threads only cost time, and they would make results depend on the machine.
-    request: Request[Any] = Request(asked, source, None if draft else mesh, progress)
-    with threadpool_limits(1, user_api="blas"):
-        outcome = NETWORKS[asked.kind, asked.technology](request)
-    report, files = output_files(outcome, folder, source if isinstance(source, Path) else None)
-    written = write_folder(folder, files)
-    ok = outcome.met and not report["drc"]
-    return Build(ok, folder, report, "\n".join([summary(outcome), *written.notes]))
+    job = _job(request, progress)
+    with running_on(scheduler):
+        made = job.compute() if draft else recalled(job.description) or remembered(job.description, job.compute())
+    return _written(folder, made)
 
 
-def _read_spec(
-    spec: str | PathLike[str] | Mapping[str, object], antennas: "str | PathLike[str] | Network | None"
-) -> "tuple[Spec | CavitySpec, Path | Network | None]":
-    if isinstance(spec, Mapping):
-        values = dict(spec)
-        if hasattr(values.get("antennas"), "frequency"):
-            network = values.pop("antennas")
-            antennas = network if antennas is None else antennas
-        asked = spec_from_mapping(values)
-    else:
-        asked = load_spec(Path(spec))
-    if antennas is None:
-        return asked, asked.antennas
-    return asked, Path(antennas) if isinstance(antennas, str | PathLike) else antennas
+def build_many(
+    specs: Sequence[str | PathLike[str]],
+    out: str | PathLike[str],
+    *,
+    draft: bool = False,
+    mesh: Literal["normal", "fine"] | None = None,
+    centre: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> list[Build]:
+    """Build each spec in a folder of its name within `out`. On a cluster, each goes to one worker."""
+    folders: dict[str, Path] = {}
+    for path in map(Path, specs):
+        if path.stem.casefold() in folders or path.stem in (".", ".."):
+            raise InputError(f"{path}: its folder would be that of another spec, {path.stem}; rename one")
+        folders[path.stem.casefold()] = Path(out, path.stem)
+    requests = [
+        request_for(spec, folder, None, draft, mesh, centre)
+        for spec, folder in zip(specs, folders.values(), strict=True)
+    ]
+    for folder in folders.values():
+        check_writable(folder)
+    with running_on(scheduler):
+        jobs = [_job(request, silent if is_remote() else progress) for request in requests]
+        made = results([job.compute for job in jobs]) if draft else cached(jobs, progress)
+    return list(map(_written, folders.values(), made))
+
+
+def _job(request: Request[Any], progress: Progress) -> Job:
+    description = f"{source_digest()} {described(replace(request, progress=print))}"
+    return Job(description, partial(_files, replace(request, progress=progress)), f"Built {request.spec.name}")
+
+
+def _files(request: Request[Any]) -> Arrays:
+    """Each one's bytes by its path."""
+    # A build that is in the cache needs none of these, and they take a second to import.
+    from layoutgen.commands.networks import NETWORKS
+    from layoutgen.report.files import output_files
+    from layoutgen.report.sentences import summary
+
+    with running_on(None):
+        outcome = NETWORKS[request.spec.kind, request.spec.technology](request)
+        files = output_files(outcome, request.taken)[1] | {SUMMARY: summary(outcome).encode()}
+    return {"names": np.array(list(files)), "ends": np.cumsum(list(map(len, files.values())))} | {
+        "bytes": np.frombuffer(b"".join(files.values()), dtype=np.uint8)
+    }
+
+
+def _written(folder: Path, made: Arrays) -> Build:
+    contents = (each.tobytes() for each in np.split(made["bytes"], made["ends"][:-1]))
+    files = dict(zip(made["names"].tolist(), contents, strict=True))
+    text, report = files.pop(SUMMARY).decode(), json.loads(files[REPORT])
+    notes = write_folder(folder, files).notes
+    return Build(report["status"] == "met" and not report["drc"], folder, report, "\n".join([text, *notes]))

@@ -12,7 +12,6 @@ from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.technology.design import Design, LineCell
 from layoutgen.technology.ltcc.dimensioning import propose_chip
 from layoutgen.technology.ltcc.module import Module
-from layoutgen.technology.ltcc.stored import read_module
 from layoutgen.technology.microstrip.carrier.proposal import board_of, propose
 from layoutgen.technology.microstrip.suitability import kit_of
 from layoutgen.tuning.chip import tune_chip
@@ -22,12 +21,12 @@ OFF_CENTRE = 0.15  # how far a band's centre may lie from that of a chip which i
 
 
 def chip_and_carriers(
-    spec: ModuleSpec, objective: DecouplingObjective, mesh: MeshName | None, progress: Progress
+    spec: ModuleSpec, kept: Module | None, objective: DecouplingObjective, mesh: MeshName | None, progress: Progress
 ) -> tuple[Module, list[Design[LineCell]]]:
-    """A draft has no `mesh`."""
+    """A draft has no `mesh`. `kept` is the chip of an earlier build."""
     board = board_of(kit_of(spec, progress))
-    if spec.module:
-        module = _kept(spec, mesh is None)
+    if spec.module and kept:
+        module = _usable(spec, kept, mesh is None)
         notes = [f"The chip is that of {spec.module.name}, unchanged."]
         if module.board.height_mm != board.height_mm:
             notes.append(
@@ -48,12 +47,7 @@ def chip_and_carriers(
     return module, propose(spec, module, objective, False, progress)
 
 
-def _kept(spec: ModuleSpec, draft: bool) -> Module:
-    assert spec.module
-    try:
-        module = read_module(spec.module)
-    except InputError as error:
-        raise InputError(f"{spec.source}: module: {error}") from None
+def _usable(spec: ModuleSpec, module: Module, draft: bool) -> Module:
     if not (draft or module.steps):
         raise InputError(
             f"{spec.source}: module: that chip is a draft; build it again without --draft, or leave this out"

@@ -1,25 +1,21 @@
 """How each kind of network goes from its spec to a checked part. A new kind is one function and one line."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from dataclasses import replace
+from typing import Any
 
 from layoutgen.artwork.tapes import tapes_of
 from layoutgen.commands.array import antennas_of
 from layoutgen.commands.decoupler import compare, pair_boards
 from layoutgen.commands.module import chip_and_carriers
+from layoutgen.commands.request import Request
 from layoutgen.drc.check import check
 from layoutgen.drc.cofiring import check_chip
 from layoutgen.drc.machining import check_housing
-from layoutgen.em.settings import MeshName
-from layoutgen.errors import InputError
-from layoutgen.inputs.antennas import load_antennas
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.metrics.goals import Scorecard
-from layoutgen.progress import Progress
 from layoutgen.report.outcome import Outcome, Part
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.cascade import CascadeObjective
@@ -40,60 +36,46 @@ from layoutgen.tuning.decoupler import course as decoupler_course
 from layoutgen.tuning.decoupler import shortfall as decoupler_shortfall
 from layoutgen.tuning.verdict import Shortfall, Verdict
 
-if TYPE_CHECKING:
-    from skrf import Network
-
 FIRST_STEP = "Synthesising and dimensioning on the circuit model"
-AnySpec = TypeVar("AnySpec", bound=Spec | CavitySpec)
-
-
-@dataclass(frozen=True, eq=False)
-class Request(Generic[AnySpec]):
-    """`mesh` gives the verdict; a draft has none."""
-
-    spec: AnySpec
-    antennas: "Path | Network | None"
-    mesh: MeshName | None
-    progress: Progress
 
 
 def _decoupler(request: Request[Spec]) -> Outcome:
     spec, mesh, progress = request.spec, request.mesh, request.progress
-    most = 2 if isinstance(spec, ModuleSpec) else 3
-    antennas = load_antennas(request.antennas, spec.bands, most, spec.symmetric, spec.source)
-    objective = objective_for(spec.goals, antennas.response)
-    card, paired = objective.scorecard, antennas.response.ports == 2
+    states, patterns = request.antennas(most_ports=2 if isinstance(spec, ModuleSpec) else 3)
+    objective = objective_for(spec.goals, *(each.response for each in states), centred=request.centred)
+    card, paired = objective.scorecard, objective.antennas.ports == 2
     if card.meets(None):
-        return Outcome(spec, card, antennas, None)
+        return Outcome(spec, card, states, None, patterns=patterns)
     progress(FIRST_STEP)
     if isinstance(spec, ModuleSpec):
-        module, designs = chip_and_carriers(spec, objective, mesh, progress)
+        module, designs = chip_and_carriers(spec, request.module, objective, mesh, progress)
     else:
         module, designs = None, (pair_boards if paired else star.propose)(spec, objective, mesh is None, progress)
     part, cell = _decoupling_board(request, designs, objective)
     if module:
         part = replace(part, findings=(*check_chip(tapes_of(module.chip), module.process.rules), *part.findings))
     alternatives = compare(spec, objective, designs, cell) if paired else ()
-    return Outcome(spec, card, antennas, part, module=module, alternatives=alternatives)
+    return Outcome(spec, card, states, part, module=module, alternatives=alternatives, patterns=patterns)
 
 
 def _array(request: Request[ArraySpec]) -> Outcome:
     kit, mesh, progress = kit_of(request.spec, request.progress), request.mesh, request.progress
-    spec, antennas, monopoles = antennas_of(request.spec, request.antennas, kit, progress)
-    objective = objective_for(spec.goals, antennas.response, spec.array.dummies)
+    spec, states, patterns, monopoles = antennas_of(request, kit)
+    responses = (each.response for each in states)
+    objective = objective_for(spec.goals, *responses, dummies=spec.array.dummies, centred=request.centred)
     card, band = objective.scorecard, spec.bands[0]
     progress(FIRST_STEP)
     designs = arrays.propose(spec, kit, objective)
-    if antennas.response.ports <= arrays.MOST_WHOLE:
+    if objective.antennas.ports <= arrays.MOST_WHOLE:
         part = _decoupling_board(request, designs, objective)[0]
     else:
         tuned = mesh and large_array.tune(designs[0], band, spec.process.spread, mesh, progress)
         part = _printed(spec, card, tuned or large_array.draft(designs[0], band), lambda: large_array.SHORTFALL)
-    return Outcome(spec, card, antennas, part, monopoles=monopoles)
+    return Outcome(spec, card, states, part, monopoles=monopoles, patterns=patterns)
 
 
 def _decoupling_board(
-    request: Request[Spec] | Request[ArraySpec], designs: list[Design[LineCell]], objective: DecouplingObjective
+    request: Request[Spec], designs: list[Design[LineCell]], objective: DecouplingObjective
 ) -> tuple[Part, LineCell]:
     spec, card = request.spec, objective.scorecard
     if request.mesh:
@@ -106,45 +88,39 @@ def _decoupling_board(
 
 def _band_pass(request: Request[Spec]) -> Outcome:
     spec, mesh, progress = request.spec, request.mesh, request.progress
-    _begin_filter(request)
-    design, objective = filters.propose(spec, progress)
+    progress(FIRST_STEP)
+    design, objective = filters.propose(spec, progress, request.centred)
     if mesh:
         verdict = filter_course.tune(design, objective, spec.process.spread, mesh, progress)
     else:
         verdict = filter_course.draft(design, objective)
     part = _printed(spec, objective.scorecard, verdict, lambda: filter_shortfall.explain(design, objective, verdict))
-    return Outcome(spec, objective.scorecard, None, part)
+    return Outcome(spec, objective.scorecard, (), part)
 
 
 def _cavity_filter(request: Request[CavitySpec]) -> Outcome:
-    _begin_filter(request)
+    request.progress(FIRST_STEP)
     design, objective = cavities.propose_filter(request.spec, (), request.progress)
-    return Outcome(request.spec, objective.scorecard, None, _milled(request, design, objective))
+    return Outcome(request.spec, objective.scorecard, (), _milled(request, design, objective))
 
 
 def _cascade(request: Request[CavitySpec]) -> Outcome:
     """Everything is proposed before anything is solved, so that a part that cannot be made is refused at once."""
     spec, progress, span = request.spec, request.progress, Band.spanning(request.spec.bands)
-    antennas = load_antennas(request.antennas, spec.bands, 2, spec.symmetric, spec.source)
-    card = CascadeScorecard(spec.bands, spec.goals, antennas.response)
+    states, patterns = request.antennas(most_ports=2)
+    first, *others = (each.response for each in states)
+    card = CascadeScorecard(spec.bands, spec.goals, first, others=tuple(others))
     progress(FIRST_STEP)
     channels = {number: cavities.propose_filter(own, (span,), progress) for number, own in spec.filters.items()}
     part, companions = None, {}
     if not card.meets(None):
-        objective = CascadeObjective(card, antennas.response)
+        objective = CascadeObjective(card)
         part = _milled(request, cavities.propose_cascade(spec, objective, progress), objective)
     for number, (design, goals) in channels.items():
         progress(f"The channel filter of radio {number}")
         own = replace(request, spec=spec.filters[number])
-        companions[number] = Outcome(own.spec, goals.scorecard, None, _milled(own, design, goals))
-    return Outcome(spec, card, antennas, part, companions)
-
-
-def _begin_filter(request: Request[AnySpec]) -> None:
-    if request.antennas is not None:
-        spec = request.spec
-        raise InputError(f'{spec.source}: kind: a "{spec.kind}" takes no antennas; leave that argument out')
-    request.progress(FIRST_STEP)
+        companions[number] = Outcome(own.spec, goals.scorecard, (), _milled(own, design, goals))
+    return Outcome(spec, card, states, part, companions, patterns=patterns)
 
 
 def _printed(spec: Spec, card: Scorecard, verdict: Verdict[PrintedCell], explain: Callable[[], Shortfall]) -> Part:

@@ -59,7 +59,7 @@ def new(
     if sweep.ports < 2:
         raise InputError(f"{antennas}: this is a 1-port file, but a starter spec is for 2 antennas or more")
     given = [band] if isinstance(band, str) else list(band or ())
-    chosen = [band_inside(each, sweep) for each in given] or [_guess_band(sweep)]
+    chosen = [band_inside(each, sweep) for each in given] or [guess_band(sweep)]
     try:
         technology = "ltcc" if isinstance(load_any_process(process, Path()), Cofiring) else "microstrip"
         if technology == "microstrip":
@@ -119,7 +119,7 @@ def _kind_text(sweep: Sweep, bands: int, technology: str, dummies: Sequence[int]
     }
 
 
-def _guess_band(sweep: Sweep) -> Band:
+def guess_band(sweep: Sweep) -> Band:
     """Round edges about the frequency where the worst match is best, kept inside the data."""
     response, measured = survey.finite_part(sweep.response()), ~fitness.unmeasured(sweep).diagonal()
     above_zero = response.hertz > 0

@@ -4,9 +4,10 @@ from os import PathLike, fspath
 from pathlib import Path
 
 from layoutgen.errors import InputError
+from layoutgen.executor import running_on
 from layoutgen.export.folder import check_writable, write_folder
 from layoutgen.geometry.chip import Cofiring
-from layoutgen.geometry.process import Machining
+from layoutgen.geometry.process import Machining, Process
 from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import load_any_process
 from layoutgen.progress import Progress, silent
@@ -20,14 +21,30 @@ from layoutgen.technology.shelves import tables_text
 
 
 def tables(
-    process: str | PathLike[str], out: str | PathLike[str], *, recompute: bool = False, progress: Progress = silent
+    process: str | PathLike[str],
+    out: str | PathLike[str],
+    *,
+    recompute: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = silent,
 ) -> Path:
     """Write a process's tables and their plots, and return the path of tables.json; a board has resonators.json too.
 
     Tables that neither ship nor are cached are computed and cached. `recompute` solves shipped ones afresh.
+    `scheduler` is the address of a Dask cluster to solve on.
     """
     loaded, folder = load_any_process(fspath(process), Path()), Path(out)
     check_writable(folder)
+    with running_on(scheduler):
+        files = _files(loaded, str(process), recompute, progress)
+    for note in write_folder(folder, files, keep_earlier=True).notes:
+        progress(note)
+    return folder / "tables.json"
+
+
+def _files(
+    loaded: Process | Cofiring | Machining, process: str, recompute: bool, progress: Progress
+) -> dict[str, bytes]:
     if isinstance(loaded, Machining):
         cavities = (compute_cavity_tables if recompute else cavity_tables_for)(loaded, progress)
         files = {"tables.json": tables_text(cavities).encode(), "tables.png": plot_cavities(cavities, loaded)}
@@ -45,6 +62,4 @@ def tables(
         files = {"tables.json": tables_text(found).encode(), "tables.png": plot_tables(found, loaded.name)}
         loops = (compute_resonator_tables if recompute else resonator_tables_for)(loaded, progress)
         files |= {"resonators.json": tables_text(loops).encode(), "resonators.png": plot_resonators(loops, loaded)}
-    for note in write_folder(folder, files, keep_earlier=True).notes:
-        progress(note)
-    return folder / "tables.json"
+    return files

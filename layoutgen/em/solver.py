@@ -1,12 +1,13 @@
 """`solve`: a layout in, its S-parameters and their derivatives out, by way of the cache."""
 
 from dataclasses import dataclass, fields
+from functools import partial
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from layoutgen.arrays import Floats
-from layoutgen.cache import cached_arrays
+from layoutgen.cache import Arrays, Job, cached_arrays
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.em.settings import RESOLUTIONS, MeshName
@@ -43,12 +44,22 @@ def solve(
     `thick` gives the top copper its thickness, with upright edges; otherwise it is a sheet. The gaps that
     parts are mounted across are ports too, after the layout's own.
     """
+    job = solve_job(layout, hertz, mesh, thick, derivatives_at)
+    return solution_of(hertz, cached_arrays(job.description, job.compute))
+
+
+def solve_job(layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, derivatives_at: Floats | None) -> Job:
+    """The same, to be run beside others."""
     copper = [piece.wkb_hex for piece in layout.copper]
     sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
     described = (SOLVER_VERSION, RESOLUTIONS[mesh], thick, copper, layout.vias, layout.ports, layout.stackup, sweeps)
-    kept = cached_arrays(repr(described + layout.gaps), lambda: _compute(layout, hertz, mesh, thick, derivatives_at))
+    compute = partial(_compute, layout, hertz, mesh, thick, derivatives_at)
+    return Job(repr(described + layout.gaps), compute, "Full-wave solves")
+
+
+def solution_of(hertz: Floats, kept: Arrays) -> Solution:
     derivatives = None
-    if derivatives_at is not None:
+    if "by_shape" in kept:
         derivatives = Sensitivity(**{field.name: kept[field.name] for field in fields(Sensitivity)})
     return Solution(Response(hertz, kept["s"]), derivatives, int(kept["unknowns"]))
 

@@ -37,11 +37,12 @@ class CofiringRules:
 
 @dataclass(frozen=True)
 class CofiringSpread:
-    """Relative errors of the fired part, either side of nominal."""
+    """Relative errors of the fired part, either side of nominal, and how far one layer may lie off the next."""
 
     permittivity: float
     plane: float
     height: float
+    layer_shift_mm: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -32,21 +32,35 @@ class Antennas:
     warnings: tuple[str, ...]
 
 
+def read_sweep(source: "str | os.PathLike[str] | Network", spec_source: str) -> Sweep:
+    try:
+        return read_touchstone(Path(source)) if isinstance(source, str | os.PathLike) else _from_network(source)
+    except InputError as error:
+        raise InputError(f"{spec_source}: antennas: {error}") from None
+
+
+def load_states(
+    sweeps: Sequence[Sweep], bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
+) -> tuple[Antennas, ...]:
+    """Refuse data that would give a wrong design, and warn of data that may give a poorer one."""
+    if not sweeps:
+        raise InputError(f'{spec_source}: antennas: this is missing; add a line such as antennas = "pair.s2p"')
+    if odd := next((each for each in sweeps if each.ports != sweeps[0].ports), None):
+        raise InputError(
+            f"{spec_source}: antennas: {odd.source} has {odd.ports} ports and {sweeps[0].source} has "
+            f"{sweeps[0].ports}; each file of the list must hold the same antennas, in another state"
+        )
+    return tuple(
+        antennas_from_sweep(each, Path(each.source).name, bands, most_ports, symmetric, spec_source) for each in sweeps
+    )
+
+
 def load_antennas(
     source: "Path | Network | None", bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
 ) -> Antennas:
-    """Refuse data that would give a wrong design, and warn of data that may give a poorer one."""
-    if source is None:
-        raise InputError(f'{spec_source}: antennas: this is missing; add a line such as antennas = "pair.s2p"')
-    try:
-        if isinstance(source, str | os.PathLike):
-            sweep, name = read_touchstone(Path(source)), Path(source).name
-        else:
-            sweep = _from_network(source)
-            name = sweep.source
-    except InputError as error:
-        raise InputError(f"{spec_source}: antennas: {error}") from None
-    return antennas_from_sweep(sweep, name, bands, most_ports, symmetric, spec_source)
+    """Those of one state."""
+    sweeps = [] if source is None else [read_sweep(source, spec_source)]
+    return load_states(sweeps, bands, most_ports, symmetric, spec_source)[0]
 
 
 def antennas_from_sweep(

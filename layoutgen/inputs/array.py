@@ -8,8 +8,8 @@ from pydantic import Field, PlainValidator
 
 from layoutgen.errors import InputError
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import count, listed, path_text, quantity
-from layoutgen.inputs.keys import DecouplingGoals, SpecTable
+from layoutgen.inputs.fields import count, listed, quantity
+from layoutgen.inputs.keys import AntennaTable, DecouplingGoals
 from layoutgen.inputs.quantities import LENGTH
 from layoutgen.inputs.sweep import MOST_PORTS
 from layoutgen.inputs.text import quoted
@@ -52,8 +52,7 @@ class MonopoleTable(Table):
     dummy_count: Annotated[int | None, count(MOST_SEARCHED)] = None
 
 
-class ArrayTable(SpecTable):
-    antennas: Annotated[str | None, PlainValidator(path_text)] = None
+class ArrayTable(AntennaTable):
     dummies: Annotated[tuple[int, ...], PlainValidator(_ports)] = ()
     positions_mm: Annotated[tuple[Place, ...], PlainValidator(_places), Field(examples=["[[-12, 0], [12, 0], [0, 9]]"])]
     monopoles: MonopoleTable = MonopoleTable()

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
@@ -17,12 +17,26 @@ from layoutgen.inputs.text import one_line
 _Positive = Annotated[float, Field(gt=0)]
 
 
-class _Matrix(Entry):
+class StoredMatrix(Entry):
     nodes: Annotated[list[str], Field(min_length=3, max_length=MOST_ORDER + MOST_PORTS)]
     values: list[list[float]]
     centre_hz: _Positive
     fractional_bandwidth: _Positive
     unloaded_q: _Positive | None
+
+    @model_validator(mode="after")
+    def _square(self) -> "StoredMatrix":
+        if {len(self.values), *map(len, self.values)} != {len(self.nodes)}:
+            raise ValueError("its nodes and values disagree")
+        return self
+
+    def matrix(self) -> CouplingMatrix:
+        order = sorted(range(len(self.nodes)), key=lambda k: self.nodes[k].isdigit())
+        nodes, values = tuple(one_line(self.nodes[k]) for k in order), np.array(self.values)[np.ix_(order, order)]
+        ports = sum(not node.isdigit() for node in nodes)
+        return CouplingMatrix(
+            nodes, ports, values, self.centre_hz, self.fractional_bandwidth, self.unloaded_q or np.inf
+        )
 
 
 class Thread(Entry):
@@ -44,7 +58,7 @@ class _Report(Entry):
     format: Literal[1]
     adjustments: Annotated[list[_Adjustment], Field(min_length=1)]
     evidence: str
-    coupling_matrix: _Matrix
+    coupling_matrix: StoredMatrix
     dimensions: dict[str, float]
 
 
@@ -63,11 +77,9 @@ class Built:
 def read_built(folder: Path) -> Built:
     path = folder / REPORT if folder.suffix != ".json" else folder
     report = read_stored(path, _Report, "report of a filter's or a matrix's build")
-    stored, rows = report.coupling_matrix, report.adjustments
-    order = sorted(range(len(stored.nodes)), key=lambda k: stored.nodes[k].isdigit())
-    nodes = tuple(one_line(stored.nodes[k]) for k in order)
+    matrix, rows = report.coupling_matrix.matrix(), report.adjustments
+    nodes = matrix.nodes
     try:
-        values = np.array(stored.values)[np.ix_(order, order)]
         entries = [(nodes.index(a), nodes.index(b)) for a, b in (row.coupling.split("-") for row in rows)]
         slopes = np.array([[row.per_mm[other.coupling] for other in rows] for row in rows])
         dimensions = {one_line(row.dimension): report.dimensions[row.dimension] for row in rows}
@@ -76,13 +88,4 @@ def read_built(folder: Path) -> Built:
             np.column_stack([thread.moves_mm, thread.linear_mm])
     except (ValueError, KeyError, IndexError):
         raise InputError(f"{path}: its adjustments, dimensions and coupling_matrix disagree; build again") from None
-    ports = sum(not node.isdigit() for node in nodes)
-    scale = stored.centre_hz, stored.fractional_bandwidth, stored.unloaded_q or np.inf
-    return Built(
-        CouplingMatrix(nodes, ports, values, *scale),
-        dimensions,
-        entries,
-        slopes,
-        report.evidence == "full-wave",
-        screws,
-    )
+    return Built(matrix, dimensions, entries, slopes, report.evidence == "full-wave", screws)

@@ -8,9 +8,9 @@ from pydantic import Field, PlainValidator
 
 from layoutgen.errors import InputError
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import path_text, quantity, switch
+from layoutgen.inputs.fields import quantity, switch
 from layoutgen.inputs.goals import Band, Goal
-from layoutgen.inputs.keys import DecouplingGoals, SpecTable
+from layoutgen.inputs.keys import AntennaTable, DecouplingGoals
 from layoutgen.inputs.quantities import LENGTH, LEVEL, POWER, frequency_text
 from layoutgen.inputs.text import quoted
 
@@ -61,8 +61,7 @@ class _CascadeGoals(DecouplingGoals):
     through_loss: Annotated[float | None, quantity(LEVEL, "0.05 dB", "10 dB")] = None
 
 
-class CascadeTable(SpecTable):
-    antennas: Annotated[str | None, PlainValidator(path_text)] = None
+class CascadeTable(AntennaTable):
     symmetric: Annotated[bool, PlainValidator(switch)] = False
     order: Annotated[int | None, PlainValidator(_order)] = None
     shortest_cable: Annotated[float, quantity(LENGTH, "10 mm", "2 m"), Field(examples=['"40 mm"'])] = 40.0

@@ -63,6 +63,7 @@ class _SpreadTable(Table):
     permittivity: Annotated[float, quantity(SHARE, "0 %", "20 %"), Field(examples=['"2 %"'])]
     plane: Annotated[float, quantity(SHARE, "0 %", "5 %"), Field(examples=['"0.3 %"'])]
     height: Annotated[float, quantity(SHARE, "0 %", "20 %"), Field(examples=['"5 %"'])]
+    layer_shift: Annotated[float, quantity(LENGTH, "0 um", "100 um")] = 0.0
 
 
 class CofiringTable(ProcessTable):
@@ -87,7 +88,7 @@ class CofiringTable(ProcessTable):
             street_mm=panel.street,
             finish=self.finish,
             rules=CofiringRules(*(size for _, size in self.rules)),
-            spread=CofiringSpread(**dict(self.spread)),
+            spread=CofiringSpread(*(size for _, size in self.spread)),
         )
 
 

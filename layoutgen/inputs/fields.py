@@ -91,6 +91,15 @@ def path_text(value: object) -> str:
     return text
 
 
+def paths(most: int) -> PlainValidator:
+    def check(value: object) -> tuple[str, ...]:
+        if not (items := listed(value, most)):
+            raise ValueError("the list is empty; give a path in quotes")
+        return tuple(map(path_text, items))
+
+    return PlainValidator(check)
+
+
 def locate(text: str, folder: Path) -> Path:
     """A path from a user's file, relative to that file's folder. It may have been written on Windows."""
     path = folder / os.path.expanduser(text)  # noqa: PTH111 (Path.expanduser raises on a name such as "~old.s2p")

@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field, PlainValidator
 
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import choice, label, listed, path_text, quantity, switch
+from layoutgen.inputs.fields import choice, label, listed, path_text, paths, quantity, switch
 from layoutgen.inputs.goals import Band
+from layoutgen.inputs.link import LinkTable
 from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
 
+MOST_STATES = 8
 TECHNOLOGY_NAMES = ("microstrip", "ltcc", "cavity")
 
 
@@ -43,9 +45,13 @@ class SpecTable(Table):
     goals: Table
 
 
-class ShuntNetworkTable(SpecTable):
+class AntennaTable(SpecTable):
+    antennas: Annotated[tuple[str, ...], paths(MOST_STATES)] = ()
+    link: LinkTable = LinkTable.model_construct()
+
+
+class ShuntNetworkTable(AntennaTable):
     topology: Annotated[str | None, choice("all-pole", "source-load")] = None
-    antennas: Annotated[str | None, PlainValidator(path_text)] = None
     antenna_pitch: Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")] = None
     symmetric: Annotated[bool, PlainValidator(switch)] = False
     goals: DecouplingGoals

@@ -52,6 +52,7 @@ LENGTH = Dimension(
 )
 COPPER = Dimension("a copper thickness", {**LENGTH.units, "oz": 0.035}, "35 um")
 LEVEL = Dimension("a level", {"dB": 1}, "20 dB")
+ANGLE = Dimension("an angle", {"deg": 1, "degrees": 1}, "30 deg")
 POWER = Dimension("a power", {"dBm": 1}, "20 dBm")
 SHARE = Dimension("a share", {"%": 0.01}, "85 %")
 CONDUCTIVITY = Dimension("a conductivity", {"MS/m": 1e6, "S/m": 1}, "58 MS/m")
@@ -94,7 +95,7 @@ def span_text(low_hz: float, high_hz: float) -> str:
 
 def tidy(value: object) -> str:
     """With plain digits, dashes and spaces. Text too long to be a quantity comes back empty."""
-    text = " ".join(unicodedata.normalize("NFKC", str(value)).translate(_DASHES).split())
+    text = " ".join(unicodedata.normalize("NFKC", str(value).replace("°", " deg")).translate(_DASHES).split())
     return text if len(text) <= _LONGEST else ""
 
 

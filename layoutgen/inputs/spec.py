@@ -17,6 +17,7 @@ from layoutgen.inputs.fields import LONGEST_LABEL, buildable, locate
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.inputs.keys import TECHNOLOGY_NAMES, ShuntNetworkTable
 from layoutgen.inputs.kinds import KINDS
+from layoutgen.inputs.link import Link, LinkTable
 from layoutgen.inputs.module import ModuleTable, read_parts
 from layoutgen.inputs.process import AnyProcess, load_process_for
 from layoutgen.inputs.text import one_line
@@ -26,7 +27,10 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Brief:
-    """What a spec asks of the circuit. `source` names it in messages; `name` is free text, and no safe file name."""
+    """What a spec asks of the circuit. `source` names it in messages; `name` is free text, and no safe file name.
+
+    `other_antennas` hold the same antennas in other states.
+    """
 
     source: str
     name: str
@@ -39,6 +43,8 @@ class Brief:
     goals: tuple[Goal, ...]
     band_pass: BandPass | None
     cascade: Cascade | None
+    other_antennas: tuple[Path, ...]
+    link: Link
 
 
 @dataclass(frozen=True)
@@ -117,19 +123,22 @@ def brief_from_mapping(
     else:
         band, band_pass, goals = read_band_pass(table, relative_to, source)
         bands = (band,)
-    antennas, topology = (getattr(table, key, None) for key in ("antennas", "topology"))
+    antennas = [locate(each, relative_to) for each in getattr(table, "antennas", ())]
+    topology = getattr(table, "topology", None)
     brief = Brief(
         source=source,
         name=table.name or name,
         kind=table.kind,
         technology=table.technology,
-        antennas=locate(antennas, relative_to) if antennas else None,
+        antennas=antennas[0] if antennas else None,
         bands=bands,
         topology=topology if isinstance(topology, str) else None,
         symmetric=getattr(table, "symmetric", False),
         goals=tuple(goals),
         band_pass=band_pass,
         cascade=cascade,
+        other_antennas=tuple(antennas[1:]),
+        link=getattr(table, "link", LinkTable()).read(relative_to),
     )
     if table.technology not in kind.technologies:
         return brief

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
+from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.algebra import incident_on_load
-from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import SHARES
 from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.metrics.goals import FILTER_POINTS, Column, Scorecard, title
@@ -18,6 +19,8 @@ class CascadeScorecard(Scorecard):
 
     Through loss compares the wave that reaches a radio's own antenna with the one that the radio offers.
     """
+
+    points: ClassVar[int] = FILTER_POINTS
 
     @property
     def where(self) -> str:
@@ -38,14 +41,13 @@ class CascadeScorecard(Scorecard):
             for k, band in enumerate(self.bands, 1)
         )
 
-    def _figure(self, column: Column, network: Response | None) -> float:
-        assert self.antennas
-        hertz, radio = column.band.sweep(FILTER_POINTS), self.bands.index(column.band)
-        load = self.antennas.at(hertz)
+    def _with(self, column: Column, network: Complexes | None, antennas: Complexes) -> Floats:
+        radio = self.bands.index(column.band)
         if column.name == "through_loss":
-            reaching = incident_on_load(network.at(hertz), load)[:, radio, radio] if network else np.ones(1)
-            return float(loss_db(reaching).max()) + 0.0
-        system = attach(network.at(hertz), load) if network else bare(load)
+            if network is None:
+                return np.zeros(len(antennas))
+            return loss_db(incident_on_load(network, antennas)[..., radio, radio])
+        system = bare(antennas) if network is None else attach(network, antennas)
         if column.name == "efficiency":
-            return float(system.accepted[:, radio].mean())
-        return float(loss_db(system.couplings if column.name == "isolation" else system.reflections[:, radio]).min())
+            return system.accepted[..., radio]
+        return loss_db(system.couplings[..., 0] if column.name == "isolation" else system.reflections[..., radio])

@@ -6,7 +6,6 @@ from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band, widened
 from layoutgen.metrics.bandwidth import span_hz
-from layoutgen.metrics.decoupling import attach, loss_db
 from layoutgen.metrics.goals import Scorecard
 
 BEYOND_BAND = 0.15
@@ -33,21 +32,23 @@ class Alternative:
 
 def compared_sweeps(card: Scorecard) -> list[Floats]:
     """One for each band, as far as the antennas are known."""
-    assert card.antennas
-    known = card.antennas.hertz[[0, -1]]
+    known = max(state.hertz[0] for state in card.states), min(state.hertz[-1] for state in card.states)
     return [Band(*each.sweep(2).clip(*known)).sweep(401) for each in widened(card.bands, BEYOND_BAND)]
 
 
 def standings(card: Scorecard, network: Response) -> list[Standing]:
     """For a network that is known over `compared_sweeps`."""
-    assert card.antennas
-    wanted, found = {goal.name: goal.wanted for goal in card.goals}, []
+    figures, found = card.figures(network), []
     for band, hertz in zip(card.bands, compared_sweeps(card), strict=True):
-        wide, inside = (attach(network.at(each), card.antennas.at(each)) for each in (hertz, band.sweep()))
+        own = [column for column in card.columns if column.band == band]
+        isolation, return_loss, efficiency = (figures[column.key] for column in own)
         isolated, matched = (
-            round(span_hz(hertz, loss_db(s).min(axis=1) - wanted[name], band.centre_hz), -3)
-            for name, s in (("isolation", wide.couplings), ("return_loss", wide.reflections))
+            round(
+                span_hz(hertz, card.levels(each, hertz, network.at(hertz)).min(axis=0) - goal.wanted, band.centre_hz),
+                -3,
+            )
+            for each in own[:2]
+            if (goal := each.goal)
         )
-        isolation, return_loss, efficiency = map(inside.figure, ("isolation", "return_loss", "efficiency"))
         found.append(Standing((band.low_hz, band.high_hz), isolation, isolated, return_loss, matched, efficiency))
     return found

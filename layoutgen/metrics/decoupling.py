@@ -28,11 +28,15 @@ class System:
     def reflections(self) -> Complexes:
         return np.diagonal(self.s, axis1=-2, axis2=-1)
 
-    def figure(self, name: str) -> float:
-        """A goal's figure over all these frequencies: the worst in dB, or for efficiency the mean."""
+    def levels(self, name: str) -> Floats:
+        """A goal's figure at each frequency: the worst radio's or pair's in dB, or for efficiency their mean."""
         if name == "efficiency":
-            return float(self.accepted.mean())
-        return float(loss_db(self.couplings if name == "isolation" else self.reflections).min())
+            return np.asarray(self.accepted.mean(axis=-1))
+        return np.asarray(loss_db(self.couplings if name == "isolation" else self.reflections).min(axis=-1))
+
+    def figure(self, name: str) -> float:
+        """The same over all these frequencies."""
+        return float(self.accepted.mean() if name == "efficiency" else self.levels(name).min())
 
 
 def loss_db(s: Complexes | Floats) -> Floats:

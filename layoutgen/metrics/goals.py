@@ -1,11 +1,13 @@
 """Goals set against what was reached."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
+from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import CEILINGS, SHARES, Band, Goal
@@ -25,6 +27,12 @@ class Column:
     band: Band
     goal: Goal | None
 
+    def worst(self, levels: Floats) -> Floats:
+        """Over the states and the frequencies, which are the first axis and the last. Efficiency is a band's mean."""
+        if self.name == "efficiency":
+            return np.asarray(levels.mean(axis=-1).min(axis=0))
+        return np.asarray(levels.max(axis=(0, -1)) if self.name in CEILINGS else levels.min(axis=(0, -1)))
+
     def text(self, value: float, digits: int = 1) -> str:
         if self.name in SHARES:
             return f"{100 * value:.{digits}f} %"
@@ -35,7 +43,8 @@ class Column:
 class Scorecard:
     """Judges a network with `antennas` behind it, or else a filter. A "response" goal is to follow `own`.
 
-    `dummies` are the antennas, counted from 0, that have no radio.
+    `dummies` are the antennas, counted from 0, that have no radio. `others` are the same antennas in other states, and
+    a figure is the worst of all states.
     """
 
     bands: tuple[Band, ...]
@@ -43,6 +52,15 @@ class Scorecard:
     antennas: Response | None = None
     own: CouplingMatrix | None = None
     dummies: tuple[int, ...] = ()
+    others: tuple[Response, ...] = ()
+    points: ClassVar[int] = 81
+
+    @property
+    def states(self) -> tuple[Response, ...]:
+        return (self.antennas, *self.others) if self.antennas else ()
+
+    def in_state(self, antennas: Response) -> Self:
+        return replace(self, antennas=antennas, others=())
 
     @property
     def band(self) -> Band:
@@ -90,22 +108,24 @@ class Scorecard:
     def meets(self, network: Response | None) -> bool:
         return not self.missed(self.figures(network))
 
-    def _figure(self, column: Column, network: Response | None) -> float:
+    def levels(self, column: Column, hertz: Floats, network: Complexes | None) -> Floats:
+        """A figure at each frequency, shaped (state, ..., frequency). `network` may be a batch."""
         if self.antennas:
-            hertz = column.band.sweep()
-            load = self.antennas.at(hertz)
-            system = bare(load, self.dummies) if network is None else attach(network.at(hertz), load)
-            return system.figure(column.name)
+            return np.array([self._with(column, network, state.at(hertz)) for state in self.states])
         if network is None:
             raise ValueError("a filter has no bare figures")
-        hertz = column.band.sweep(FILTER_POINTS)
-        s = network.at(hertz)
         if column.name == "response" and self.own:
-            return float(np.abs(np.abs(s) - np.abs(self.own.s(hertz))).max())
+            return np.asarray(np.abs(np.abs(network) - np.abs(self.own.s(hertz))).max(axis=(-2, -1))[None])
         if column.name == "return_loss":
-            return float(loss_db(np.diagonal(s, axis1=1, axis2=2)).min())
-        through = loss_db(s[:, 1, 0])
-        return float(through.max() if column.name == "insertion_loss" else through.min())
+            return np.asarray(loss_db(np.diagonal(network, axis1=-2, axis2=-1)).min(axis=-1)[None])
+        return loss_db(network[None, ..., 1, 0])
+
+    def _with(self, column: Column, network: Complexes | None, antennas: Complexes) -> Floats:
+        return (bare(antennas, self.dummies) if network is None else attach(network, antennas)).levels(column.name)
+
+    def _figure(self, column: Column, network: Response | None) -> float:
+        hertz = column.band.sweep(self.points if self.antennas else FILTER_POINTS)
+        return float(column.worst(self.levels(column, hertz, network.at(hertz) if network else None))) + 0.0
 
 
 def title(name: str) -> str:

@@ -1,9 +1,4 @@
-"""The report's charts and its drawing, as coordinates for the SVG in its template.
-
-Inline SVG keeps the page self-contained, sharp in print, and free of matplotlib's second of start-up.
-"""
-
-from dataclasses import dataclass
+"""The charts of a build's report, and its drawing."""
 
 import numpy as np
 import shapely
@@ -14,45 +9,25 @@ from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import SHARES, Band, widened
 from layoutgen.metrics.decoupling import System, attach, bare, loss_db
 from layoutgen.metrics.goals import Scorecard
+from layoutgen.report.chart import Chart, Curves, chart, frequency_axis
 from layoutgen.report.outcome import Outcome
-
-LEFT, RIGHT, TOP, BOTTOM = 44, 410, 10, 230
-Curves = dict[tuple[str, str], Floats]  # by label and style
-
-
-@dataclass(frozen=True)
-class Trace:
-    label: str
-    style: str
-    points: str
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    unit: str
-    traces: list[Trace]
-    x_ticks: list[tuple[float, str]]
-    y_ticks: list[tuple[float, str]]
-    band: tuple[float, float]
-    goals: list[tuple[float, float, float]]  # each one's two ends, and its height
 
 
 def charts(outcome: Outcome) -> list[Chart]:
     if outcome.antennas:
-        card, antennas = outcome.scorecard, outcome.antennas.response
+        card = outcome.scorecard
         views = widened([card.band] if outcome.spec.cascade else card.bands, 0.12)
-        return [chart for shown in views for chart in _decoupling(card, antennas, outcome.network, shown)]
+        return [each for shown in views for each in _decoupling(card, outcome.network, shown)]
     assert outcome.part and outcome.part.verdict.design.synthesised
     return _filter(
         outcome.scorecard, outcome.part.verdict.network, outcome.part.verdict.design.synthesised, outcome.noun
     )
 
 
-def _decoupling(card: Scorecard, antennas: Response, network: Response | None, shown: Band) -> list[Chart]:
-    known = network.hertz if network else antennas.hertz
-    hertz = Band(*shown.sweep(2).clip(*antennas.hertz[[0, -1]]).clip(known[0], known[-1])).sweep(241)
-    load = antennas.at(hertz)
+def _decoupling(card: Scorecard, network: Response | None, shown: Band) -> list[Chart]:
+    known = np.array([each.hertz[[0, -1]] for each in (*card.states, network) if each])
+    hertz = Band(*shown.sweep(2).clip(known[:, 0].max(), known[:, 1].min())).sweep(241)
+    load = card.states[0].at(hertz)
     systems: dict[str, System] = {"bare": bare(load, card.dummies)}
     if network:
         systems["network"] = attach(network.at(hertz), load)
@@ -71,6 +46,16 @@ def _decoupling(card: Scorecard, antennas: Response, network: Response | None, s
         for k, dash in enumerate(("", " second")):
             match[f"S{k + 1}{k + 1}, {name}", name + dash] = levels[1][:, k]
             accepted[f"Radio {k + 1}, {name}", name + dash] = levels[2][:, k]
+    if card.others and network:
+        others = [attach(network.at(hertz), state.at(hertz)) for state in card.others]
+        for curves, name, factor in (
+            (coupling, "isolation", -1),
+            (match, "return_loss", -1),
+            (accepted, "efficiency", 100),
+        ):
+            curves["Worst other state, network", "state"] = factor * np.min(
+                [each.levels(name) for each in others], axis=0
+            )
     return [
         _chart("Coupling (dB)", hertz, coupling, (_floor(card, "isolation", 10), 0), card, "isolation"),
         _chart("Reflection (dB)", hertz, match, (-30, 0), card, "return_loss"),
@@ -123,34 +108,5 @@ def _chart(
     shown, factor = Band(hertz[0], hertz[-1]), 100 if name in SHARES else -1
     band = Band.spanning([band for band in card.bands if band.overlap(shown)])
     goals = [goal for goal in card.goals if goal.name == name and goal.band.overlap(shown)]
-    scale, unit = (1e9, "GHz") if band.low_hz >= 1e9 else (1e6, "MHz")
-
-    def x(frequency: Floats) -> Floats:
-        return np.interp(frequency, hertz[[0, -1]], [LEFT, RIGHT]).round(1)
-
-    def y(value: Floats) -> Floats:
-        return np.interp(value, limits, [BOTTOM, TOP]).round(1)
-
-    traces = [
-        Trace(label, style, " ".join(f"{a},{b}" for a, b in zip(x(hertz), y(values), strict=True)))
-        for (label, style), values in curves.items()
-    ]
-    across, up = _ticks(hertz[0], hertz[-1]), _ticks(*limits)
-    low, high = x(band.sweep(2)).tolist()
-    marks = [(x(goal.band.sweep(2)), y(np.array(factor * goal.wanted))) for goal in goals]
-    return Chart(
-        title,
-        unit,
-        traces,
-        list(zip(x(across).tolist(), (f"{tick / scale:g}" for tick in across), strict=True)),
-        list(zip(y(up).tolist(), (f"{tick + 0:g}" for tick in up), strict=True)),
-        (low, high),
-        [(float(ends[0]), float(ends[1]), float(height)) for ends, height in marks],
-    )
-
-
-def _ticks(low: float, high: float) -> Floats:
-    """Up to eight round numbers."""
-    decade = 10 ** np.floor(np.log10((high - low) / 7))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if (high - low) / (decade * factor) <= 7)
-    return np.arange(np.ceil(low / step), np.floor(high / step) + 1, dtype=float) * float(step)
+    marks = [(goal.band.sweep(2), factor * goal.wanted) for goal in goals]
+    return chart(title, frequency_axis(hertz), curves, limits, band.sweep(2), marks)

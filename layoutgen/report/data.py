@@ -12,6 +12,7 @@ from layoutgen.report import sentences
 from layoutgen.report.array import array_data
 from layoutgen.report.chip import chip_data
 from layoutgen.report.figures import goals_data
+from layoutgen.report.link import link_data, link_method
 from layoutgen.report.matrices import matrix_data
 from layoutgen.report.outcome import Outcome, Part
 from layoutgen.tuning.cavity.bench import bench_steps
@@ -46,6 +47,17 @@ def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
         **({"stackup": asdict(spec.process.stackup)} if isinstance(spec, Spec) else {}),
         "process": {key: value for key, value in asdict(spec.process).items() if key != "stackup"},
     }
+    if card.others:
+        data["states"] = [
+            {"name": state.name, "bare": own.figures(None), "figures": own.figures(outcome.network)}
+            for state, own in zip(outcome.states, map(card.in_state, card.states), strict=True)
+        ]
+    if outcome.links:
+        data["link"] = [
+            {"band_hz": [band.low_hz, band.high_hz], "method": link_method(spec.link, band in outcome.patterns)}
+            | {name.replace("network", "achieved"): link_data(each) for name, each in found.items()}
+            for band, found in outcome.links.items()
+        ]
     if outcome.budgets:
         data["budget"] = {key: [asdict(leak) for leak in leaks] for key, leaks in outcome.budgets.items()}
     if outcome.filters:

@@ -1,6 +1,6 @@
 """Figures beside their goals, as text and as JSON."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from layoutgen.inputs.goals import SHARES
@@ -13,8 +13,13 @@ def figure_table(card: Scorecard, found: Mapping[str, Figures]) -> list[str]:
     for each in card.columns:
         wanted = each.text(each.goal.wanted) if each.goal else "none"
         rows.append([each.title, wanted, *(each.text(figures[each.key]) for figures in found.values())])
-    width = 1 + max(len(row[0]) for row in rows)
-    return [f"  {name:<{width}}" + "".join(f"{cell:>10}" for cell in cells) for name, *cells in rows]
+    return aligned(rows)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    first, *others = (max(map(len, column)) for column in zip(*rows, strict=True))
+    widths = [max(width + 2, 10) for width in others]
+    return [f"  {name:<{first + 1}}" + "".join(map(str.rjust, cells, widths)) for name, *cells in rows]
 
 
 def missed(card: Scorecard, figures: Figures, verb: str = "") -> str:

@@ -1,6 +1,6 @@
 """The whole content of an output folder."""
 
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
 
 from layoutgen.circuit.response import Response
@@ -22,37 +22,45 @@ from layoutgen.report.page import report_page
 from layoutgen.report.sentences import DRAFT, fabrication_notes
 from layoutgen.technology.ltcc.module import Module
 from layoutgen.technology.ltcc.stored import CHIP_FILE, module_text
+from layoutgen.tuning.spread.stored import STORED, stored_text
 
 
-def output_files(outcome: Outcome, folder: Path, antenna_file: Path | None) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """The report's data, and every file by its path. None takes the place of the user's own `antenna_file`."""
+def output_files(outcome: Outcome, taken: Collection[str] = ()) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """The report's data, and every file by its path. The names that are `taken` are the user's own antenna files."""
     files: dict[str, File] = {}
 
     def touchstone(key: str, response: Response, *comments: str) -> None:
-        path = f"{key}.s{response.ports}p"
-        if antenna_file and (folder / path).resolve() == antenna_file.resolve():
-            path = f"{key}-of-build.s{response.ports}p"
+        stem, extension = key.replace("_", "-"), f".s{response.ports}p"
+        path = stem + "-of-build" * (stem + extension in taken) + extension
         files[key] = File(path, touchstone_text(response, comments).encode())
 
     source = "Computed by a full-wave solve" if outcome.evidence else "Computed by a circuit model"
     if part := outcome.part:
         ports = ", ".join(f"{k} {name}" for k, name in enumerate(part.port_names, 1))
         drawn = f"the {outcome.noun} as drawn" + ", with its cables" * bool(part.cables_mm)
+        drawn += ", solved about each band and not between them" * (
+            len(outcome.scorecard.bands) > 1 and not part.cables_mm
+        )
         drawn += ", with its chip and a circuit model of its series parts" * bool(outcome.module)
         touchstone("network", part.verdict.network, f"{source}: {drawn}.", f"Ports: {ports}.")
-    if antennas := outcome.antennas:
+    for count, antennas in enumerate(outcome.states, 1):
+        state = f"_{count}" * (count > 1)
         seen = f"{source}: the {outcome.noun} with the antennas attached" if part else "The bare antennas"
-        touchstone("system", system_of(antennas.response, outcome.network), f"{seen}, as the radios see them.")
-        touchstone("antennas", antennas.response, f"{antennas.name}, as it was used.")
+        touchstone(f"system{state}", system_of(antennas.response, outcome.network), f"{seen}, as the radios see them.")
+        touchstone(f"antennas{state}", antennas.response, f"{antennas.name}, as it was used.")
     if part:
         files |= _to_make(outcome, part)
     if part and (monopoles := outcome.monopoles):
         touchstone("radiators", monopoles.alone, "Computed by NEC-2: the radiators with no dummies.")
         radiated = monopoles.radiated(outcome.scorecard, part.verdict.network)
         files["patterns"] = File("patterns.csv", patterns_csv(radiated).encode())
+    if (evidence := outcome.evidence) and (outcome.module or outcome.noun == "part"):
+        nominal = evidence.as_made or outcome.network
+        assert nominal
+        files["sensitivities"] = File(STORED, stored_text(outcome.scorecard, nominal, evidence.limits).encode())
     theirs: dict[str, bytes] = {}
     for number, each in outcome.filters.items():
-        theirs |= {f"filter-{number}/{path}": content for path, content in output_files(each, folder, None)[1].items()}
+        theirs |= {f"filter-{number}/{path}": content for path, content in output_files(each)[1].items()}
     report = report_data(outcome, {key: file.path for key, file in files.items()})
     reports = {"report.json": report_text(report).encode(), "report.html": report_page(outcome, report).encode()}
     return report, {file.path: file.content for file in files.values()} | reports | theirs

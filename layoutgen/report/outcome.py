@@ -6,16 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
+from layoutgen.circuit.patterns import Patterns
 from layoutgen.circuit.response import Response
 from layoutgen.drc.finding import Finding
 from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.antennas import Antennas
+from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import CavitySpec, Spec
 from layoutgen.metrics.budget import Leak, budget
 from layoutgen.metrics.comparison import Alternative
 from layoutgen.metrics.decoupling import attach
 from layoutgen.metrics.goals import Figures, Scorecard
+from layoutgen.metrics.link.figures import LinkFigures, Radios, link_figures
 from layoutgen.report.array import Monopoles
 from layoutgen.technology.design import Cell
 from layoutgen.technology.ltcc.module import Module
@@ -44,7 +47,7 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A filter has no `antennas`. `part` is None where the antennas meet the goals bare.
+    """`states` are the antennas, of which a filter has none. `part` is None where the antennas meet the goals bare.
 
     `filters` are the channel filters that come with it, by the number of their radio. `module` is the chip
     that a carrier holds, and `monopoles` are those of an array whose dummies were sought.
@@ -52,12 +55,30 @@ class Outcome:
 
     spec: Spec | CavitySpec
     scorecard: Scorecard
-    antennas: Antennas | None
+    states: tuple[Antennas, ...]
     part: Part | None
     filters: "Mapping[int, Outcome]" = field(default_factory=dict)
     module: Module | None = None
     monopoles: Monopoles | None = None
     alternatives: tuple[Alternative, ...] = ()
+    patterns: Mapping[Band, Patterns] = field(default_factory=dict)
+
+    @property
+    def antennas(self) -> Antennas | None:
+        """The first state."""
+        return self.states[0] if self.states else None
+
+    @cached_property
+    def links(self) -> dict[Band, dict[str, LinkFigures]]:
+        """In each band, for the "bare" antennas and with the "network". Bare monopoles have no dummies at all."""
+        found = {}
+        for band in self.scorecard.bands if self.states else ():
+            before = Radios(self.states[0].response, self.patterns.get(band), None, self.scorecard.dummies)
+            both = {"bare": before, "network": replace(before, network=self.network)} if self.part else {"bare": before}
+            if self.monopoles:
+                both["bare"] = Radios(self.monopoles.alone, self.monopoles.patterns_alone)
+            found[band] = {name: link_figures(radios, band, self.spec.link) for name, radios in both.items()}
+        return found
 
     @property
     def noun(self) -> str:

@@ -9,7 +9,7 @@ from layoutgen.circuit import cable
 from layoutgen.geometry.layout import DIRECTIONS
 from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec
 from layoutgen.metrics.goals import title
-from layoutgen.report import charts
+from layoutgen.report import chart, charts, link
 from layoutgen.report.array import RINGS_DBI, horizons
 from layoutgen.report.chip import view
 from layoutgen.report.outcome import Outcome
@@ -19,14 +19,8 @@ MADE = {CavitySpec: "housing", ModuleSpec: "module", ArraySpec: "array"}  # the 
 
 def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
     monopoles, network = outcome.monopoles, outcome.network
-    pages = Environment(
-        loader=PackageLoader("layoutgen"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return pages.get_template("report.html").render(
+    return page(
+        "report.html",
         report=data,
         outcome=outcome,
         shape=outcome.part.shape if outcome.part else None,
@@ -37,7 +31,18 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
         cable=cable,
         columns=outcome.scorecard.columns,
         charts=charts.charts(outcome),
-        frame=charts,
+        path_of=charts.path_of,
+        link=link,
         directions=DIRECTIONS,
-        title=title,
     )
+
+
+def page(template: str, **values: object) -> str:
+    pages = Environment(
+        loader=PackageLoader("layoutgen"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return pages.get_template(template).render(frame=chart, title=title, **values)

@@ -51,7 +51,7 @@ def notes(outcome: Outcome) -> list[str]:
 
 
 def warnings(outcome: Outcome) -> list[str]:
-    about_antennas = [*outcome.antennas.warnings, *_needless(outcome)] if outcome.antennas else []
+    about_antennas = [*(line for state in outcome.states for line in state.warnings), *_needless(outcome)]
     theirs = (f"Filter {number}: {line}" for number, each in outcome.filters.items() for line in _doubts(each))
     return [
         *about_antennas,
@@ -70,10 +70,10 @@ def fabrication_notes(outcome: Outcome) -> list[str]:
 
 
 def summary(outcome: Outcome) -> str:
-    found = {"bare": outcome.bare} if outcome.antennas else {}
+    card, found = outcome.scorecard, {"bare": outcome.bare} if outcome.antennas else {}
     if outcome.part:
         found["network" if outcome.antennas else "filter"] = outcome.achieved
-    lines = [headline(outcome), *figure_table(outcome.scorecard, found)]
+    lines = [headline(outcome), *figure_table(card, found)]
     if part := outcome.part:
         size = " x ".join(
             f"{mm:.1f}" for mm in (part.shape.outside_mm if isinstance(part.shape, Housing) else part.shape.size_mm)
@@ -85,6 +85,8 @@ def summary(outcome: Outcome) -> str:
             lines.append(
                 f"Cables to the antennas: {' and '.join(f'{mm:.1f}' for mm in part.cables_mm)} mm of {cable.NAME}."
             )
+    for state, own in zip(outcome.states, map(card.in_state, card.states), strict=True) if card.others else ():
+        lines.append(f"With {state.name}: {own.brief(own.figures(outcome.network))}.")
     lines += [
         f"Filter {k}, in filter-{k}/: {each.scorecard.brief(each.achieved)}." for k, each in outcome.filters.items()
     ]
@@ -98,7 +100,7 @@ def summary(outcome: Outcome) -> str:
 
 
 def _needless(outcome: Outcome) -> Iterator[str]:
-    if outcome.part is None:
+    if outcome.part is None or not outcome.states:
         return
     columns = {column.name: column for column in outcome.scorecard.columns}
     alone = outcome.monopoles.figures_alone(outcome.scorecard) if outcome.monopoles else outcome.bare

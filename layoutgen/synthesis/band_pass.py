@@ -23,6 +23,7 @@ LOSS_SCALE = 4.0  # a decibel of insertion loss counts as this many of any other
 # Margin counts up to a cap: in the four groups of `Probes`, then for the one goal that small errors spoil first.
 WEIGHTS = (12.0, 3.0, 0.6, 0.3, 1.0)
 CAPS_DB = (0.7, 0.5, 0.5, 0.0)
+CENTRED = (12.0, 3.0, 4.0, 0.3, 0.5), (0.4, 0.5, 3.0, 0.0)
 COMFORT_DB = {"response": DB_PER_NEPER, "return_loss": 4.0}
 TETHER = 150.0  # the worth lost by straying from the synthesised response, so that no goal is overshot for nothing
 NEAR = (0.7, 1.4)  # of the centre: where a coupling matrix describes real resonators
@@ -57,6 +58,7 @@ class FilterObjective:
     scorecard: Scorecard
     own: CouplingMatrix
     shown: tuple[Band, ...] = ()  # solved as well, though they have no goal
+    centred: bool = False  # which puts the corners of the process before comfort
 
     @cached_property
     def window(self) -> Band:
@@ -117,7 +119,8 @@ class FilterObjective:
         # The root makes a misplaced zero count beside a misplaced skirt.
         through, own = sizes[:, held, 1, 0], np.abs(self.own.s(probes.hertz[held])[:, 1, 0])
         strayed = np.mean((np.sqrt(through + 0.003) - np.sqrt(own + 0.003)) ** 2, axis=1)
-        return Worth(tuple(margins), WEIGHTS, (*CAPS_DB, COMFORT_DB[chief]), -TETHER * strayed)
+        weights, caps = CENTRED if self.centred else (WEIGHTS, CAPS_DB)
+        return Worth(tuple(margins), weights, (*caps, COMFORT_DB[chief]), -TETHER * strayed)
 
     @property
     def _near(self) -> Band:

@@ -16,7 +16,7 @@ from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
 from layoutgen.circuit.response import Response
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.synthesis.band_pass import DB_PER_NEPER, LOSS_SCALE, SWEEP_POINTS
-from layoutgen.synthesis.objective import CORNERS, Probes
+from layoutgen.synthesis.objective import CORNERS, Probes, probes_in
 from layoutgen.synthesis.optimisers import Worth, descend_many
 
 PORTS = ("radio1", "radio2", "antenna1", "antenna2")
@@ -39,7 +39,6 @@ class CascadeObjective:
     """Judges four-ports that include their cables. A corner's first part is a share of the drift in frequency."""
 
     scorecard: CascadeScorecard
-    antennas: Response
 
     def sweep(self) -> Floats:
         band = self.scorecard.band
@@ -99,9 +98,9 @@ class CascadeObjective:
     def _probes(self, counts: dict[int, int]) -> Probes:
         """For each share of the drift, so many points in each band: the first radio's, and then the second's."""
         shares = np.concatenate([(1 - np.cos(np.linspace(0, np.pi, n))) / 2 for n in counts.values()])
-        hertz = np.concatenate([np.interp(shares, [0, 1], band.sweep(2)) for band in self.scorecard.bands])
-        drifts = np.tile(np.repeat(list(counts), list(counts.values())), 2)
-        return Probes(hertz, np.outer(drifts, [CORNERS[:, 0].max(), 0, 0]), self.antennas.at(hertz))
+        sweeps = [np.interp(shares, [0, 1], band.sweep(2)) for band in self.scorecard.bands]
+        drifts = np.repeat(list(counts), list(counts.values()))
+        return probes_in(sweeps, np.outer(drifts, [CORNERS[:, 0].max(), 0, 0]), self.scorecard.states)
 
     @staticmethod
     def _radios(probes: Probes) -> Integers:

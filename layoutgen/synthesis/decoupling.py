@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from layoutgen.circuit.response import Response
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.metrics.goals import Scorecard
-from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes
+from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes, probes_in
 from layoutgen.synthesis.optimisers import Worth
 
 DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
@@ -18,6 +19,7 @@ DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more tha
 # corners, and a sheet that is electrically long.
 WEIGHTS = (6.0, 2.0, 0.6, 3.0)
 CAPS_DB = (0.7, 0.4, 2.0, 0.0)
+CENTRED = (12.0, 2.0, 5.0, 1.0), (0.3, 0.4, 3.0, 0.0)
 EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
 FLOOR_STIFFNESS = 2e4  # holds the floor even where another goal is missed by more
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
@@ -25,7 +27,10 @@ HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the ant
 
 @dataclass(frozen=True)
 class DecouplingObjective:
-    """The goals in each band. With none for efficiency a floor stands in, since loss would otherwise buy isolation."""
+    """The goals in each band. With none for efficiency a floor stands in, since loss would otherwise buy isolation.
+
+    `efficiencies` has one for each band in each state of the antennas. A `centred` one puts the corners first.
+    """
 
     scorecard: Scorecard
     bands: tuple[Band, ...]
@@ -33,6 +38,7 @@ class DecouplingObjective:
     isolation_db: float
     return_loss_db: float
     efficiencies: tuple[float, ...]
+    centred: bool = False
 
     @property
     def at_centres(self) -> Complexes:
@@ -40,9 +46,9 @@ class DecouplingObjective:
         return self.antennas.at(np.array([band.centre_hz for band in self.bands]))
 
     def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
-        """The same in every band, one band after another."""
-        hertz = np.concatenate([band.low_hz + np.array(shares) * (band.high_hz - band.low_hz) for band in self.bands])
-        return Probes(hertz, np.tile(corners, (len(self.bands), 1)), self.antennas.at(hertz))
+        """The same in every band, one band after another, and within a band for every state."""
+        sweeps = [band.low_hz + np.array(shares) * (band.high_hz - band.low_hz) for band in self.bands]
+        return probes_in(sweeps, corners, self.scorecard.states)
 
     def sparse_probes(self) -> Probes:
         """The fewest that still expose a fragile design, for searching."""
@@ -56,8 +62,10 @@ class DecouplingObjective:
     def margin_db(self, network: Response) -> float:
         """By how much a network clears its nearest goal, over the whole of every band."""
         margins = []
-        for band, efficiency in zip(self.bands, self.efficiencies, strict=True):
-            system = attach(network.at(band.sweep()), self.antennas.at(band.sweep()))
+        for (band, state), efficiency in zip(
+            product(self.bands, self.scorecard.states), self.efficiencies, strict=True
+        ):
+            system = attach(network.at(band.sweep()), state.at(band.sweep()))
             margins += [
                 system.figure("isolation") - self.isolation_db,
                 system.figure("return_loss") - self.return_loss_db,
@@ -94,21 +102,24 @@ class DecouplingObjective:
         # The made board is probed at fewer frequencies, so its efficiency is taken as a change from the sheet's there.
         twin = groups[0] & np.isin(probes.hertz, probes.hertz[groups[1]])
         change = self._by_band(system.accepted[:, groups[1]] - system.accepted[:, twin])
-        as_made = np.column_stack([as_made, sheet[:, -len(self.bands) :] + change * DB_PER_EFFICIENCY])
+        as_made = np.column_stack([as_made, sheet[:, -len(self.efficiencies) :] + change * DB_PER_EFFICIENCY])
         bonus = EFFICIENCY_WORTH_DB * efficiency.mean(axis=1)
         if all(goal.name != "efficiency" for goal in self.scorecard.goals):
             bonus -= FLOOR_STIFFNESS * np.sum(np.maximum(self.efficiencies - efficiency, 0) ** 2, axis=1)
-        return Worth((sheet, as_made, *corners), WEIGHTS, CAPS_DB, bonus)
+        return Worth((sheet, as_made, *corners), *(CENTRED if self.centred else (WEIGHTS, CAPS_DB)), bonus)
 
     def _by_band(self, accepted: Floats) -> Floats:
-        """Each trial's mean in each band."""
-        return np.asarray(accepted.reshape(len(accepted), len(self.bands), -1).mean(axis=2))
+        """Each trial's mean in each band and state."""
+        return np.asarray(accepted.reshape(len(accepted), len(self.efficiencies), -1).mean(axis=2))
 
 
-def objective_for(goals: Sequence[Goal], antennas: Response, dummies: tuple[int, ...] = ()) -> DecouplingObjective:
-    """`dummies` are the antennas, counted from 0, that have no radio."""
+def objective_for(
+    goals: Sequence[Goal], *states: Response, dummies: tuple[int, ...] = (), centred: bool = False
+) -> DecouplingObjective:
+    """`states` are the antennas' responses, and `dummies` those of them, counted from 0, that have no radio."""
     wanted, bands = {goal.name: goal.wanted for goal in goals}, tuple(dict.fromkeys(goal.band for goal in goals))
-    floors = (min(bare(antennas.at(band.sweep()), dummies).figure("efficiency"), HIGHEST_FLOOR) for band in bands)
-    efficiencies = tuple(wanted.get("efficiency", floor) for floor in floors)
-    card = Scorecard(bands, tuple(goals), antennas, dummies=dummies)
-    return DecouplingObjective(card, bands, antennas, wanted["isolation"], wanted["return_loss"], efficiencies)
+    floors = (bare(state.at(band.sweep()), dummies).figure("efficiency") for band, state in product(bands, states))
+    efficiencies = tuple(wanted.get("efficiency", min(floor, HIGHEST_FLOOR)) for floor in floors)
+    card = Scorecard(bands, tuple(goals), states[0], dummies=dummies, others=states[1:])
+    levels = wanted["isolation"], wanted["return_loss"], efficiencies
+    return DecouplingObjective(card, bands, states[0], *levels, centred)

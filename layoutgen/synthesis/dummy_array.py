@@ -28,7 +28,7 @@ def loaded_admittance(y: Complexes, dummies: Sequence[int], loads: Complexes) ->
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`antennas` is S at a few frequencies, the centre in the middle. The goals are in dB.
+    """`antennas` is S at a few frequencies, of which the second is the centre. The goals are in dB.
 
     Its variables are lengths in radians at the centre: each dummy's stub, then each radiator's line, then its stub.
     `gamma` is a line's propagation for a radian at each frequency, and `ends` the reflection that ends each load.
@@ -82,7 +82,7 @@ class Problem:
 
     def matched(self, loads: Floats) -> Floats:
         """These loads, with the line and stub that would match each radiator at the centre if it were alone."""
-        y = loaded_admittance(y_from_s(self.antennas[len(self.antennas) // 2]), self.dummies, 1j * np.tan(loads))
+        y = loaded_admittance(y_from_s(self.antennas[1]), self.dummies, 1j * np.tan(loads))
         reflections = np.diag(s_from_y(y))
         sections = [single_stub((1 - each) / (1 + each)) for each in reflections]
         lines, stubs = np.radians([(each.line_degrees, each.stub_degrees) for each in sections]).T

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import pdist
 
 from layoutgen.arrays import Complexes, Floats
+from layoutgen.executor import results
 from layoutgen.synthesis.dummy_array import Problem, ideal_loads
 
 SCATTERED, REFINED, REFINING_TRIALS = 120, 3, 40  # the last is for each variable
+BATCHES = 8
 HEIGHTS = (0.15, 0.4)  # in wavelengths
 BEYOND = 0.2  # how far outside the radiators a dummy may stand, in wavelengths
 SAME_PLACE_MM = 0.05
@@ -67,7 +70,9 @@ def find_places(siting: Siting, count: int) -> Floats:
 
     best = [np.zeros(0)]
     for _ in range(count // turns):
-        best = sorted((np.r_[best[0], each] for each in random.random((SCATTERED, 3))), key=cost)
+        trials = np.column_stack([np.tile(best[0], (SCATTERED, 1)), random.random((SCATTERED, 3))])
+        costs = results([partial(np.apply_along_axis, cost, 1, batch) for batch in np.split(trials, BATCHES)])
+        best = list(trials[np.argsort(np.concatenate(costs), kind="stable")])
 
     def refined(x: Floats) -> tuple[float, Floats]:
         simplex = np.vstack([x, x + 0.06 * np.eye(len(x))])
@@ -75,4 +80,5 @@ def find_places(siting: Siting, count: int) -> Floats:
         result = minimize(cost, x, method="Nelder-Mead", options=options)
         return result.fun, result.x
 
-    return dummies(min(map(refined, best[: REFINED if count == turns else 1]), key=lambda each: each[0])[1])
+    found = results([partial(refined, x) for x in best[: REFINED if count == turns else 1]])
+    return dummies(min(found, key=lambda each: each[0])[1])

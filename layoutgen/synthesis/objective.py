@@ -1,5 +1,6 @@
 """What every kind of network offers an optimiser: where to try a circuit, and what the result is worth."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -38,6 +39,12 @@ class Probes:
         """The nominal sheet, the board as made, that board at the process's corners, and the long sheets."""
         cornered, thick = self.corners[:, :2].any(axis=1), self.corners[:, 2] > 0
         return ~thick & ~cornered, thick & ~cornered, thick & cornered, ~thick & cornered
+
+
+def probes_in(sweeps: Sequence[Floats], corners: Floats, states: Sequence[Response]) -> Probes:
+    """Each sweep at the same corners, once for each state of the antennas."""
+    hertz, antennas = zip(*((sweep, state.at(sweep)) for sweep in sweeps for state in states), strict=True)
+    return Probes(np.concatenate(hertz), np.tile(corners, (len(hertz), 1)), np.concatenate(antennas))
 
 
 def nominal(count: int) -> Floats:

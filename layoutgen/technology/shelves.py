@@ -1,14 +1,18 @@
 """Where tables are kept: those that ship in the package, and those computed since in the cache."""
 
 import json
+from collections.abc import Sequence
+from functools import partial
 from importlib import resources
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+import numpy as np
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
-from layoutgen.cache import cache_path, store
+from layoutgen.cache import Arrays, Job, cache_path, cached, described, store
 from layoutgen.em.solver import SOLVER_VERSION
+from layoutgen.progress import Progress
 
 Stored = TypeVar("Stored", bound=BaseModel)
 
@@ -35,6 +39,24 @@ def keep(shelf: str, axes: Stored, tables: Stored) -> Stored:
     text = tables_text(tables)
     store(_place(shelf, axes), text.encode())
     return axes.model_validate_json(text)
+
+
+def computed(kind: Any, calls: Sequence[partial[Any]], title: str, progress: Progress) -> list[Any]:
+    """What each call gives, which is of this `kind`. Each is a job of its own, and is cached as soon as it ends."""
+    progress(f"Computing {title}, once only")
+    jobs = [
+        Job(
+            f"{SOLVER_VERSION} {call.func.__module__}.{call.func.__qualname__} {described(call.args)}",
+            partial(_as_arrays, kind, call),
+            title[0].upper() + title[1:],
+        )
+        for call in calls
+    ]
+    return [TypeAdapter(kind).validate_json(str(arrays["json"])) for arrays in cached(jobs, progress)]
+
+
+def _as_arrays(kind: Any, call: partial[Any]) -> Arrays:
+    return {"json": np.array(TypeAdapter(kind).dump_json(call()).decode())}
 
 
 def _place(shelf: str, axes: BaseModel) -> Path:

@@ -10,7 +10,7 @@ from layoutgen.circuit.algebra import incident_on_load
 from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.circuit.response import Response
 from layoutgen.em.solver import Solution
-from layoutgen.technology.ltcc.module import Module
+from layoutgen.technology.ltcc.module import Module, with_layers_shifted
 
 PORTS = 4
 
@@ -26,6 +26,9 @@ class Assembly:
     def variants(self, module: Module) -> dict[str, "Assembly"]:
         """With each of the chip's errors at its limit, and then the series parts'."""
         chips = {name: replace(self, chip=response) for name, response in module.limits.items()}
+        if shift := module.process.spread.layer_shift_mm:
+            shifted = replace(self, chip=with_layers_shifted(module, shift))
+            chips |= {f"the chip's layer shift {mark}{1e3 * shift:g} µm (circuit model)": shifted for mark in "−+"}
         size = max(self.parts, key=lambda part: part.tolerance).tolerance_text
         return chips | {
             f"the series parts {mark}{size}": replace(self, error=way) for mark, way in (("−", -1), ("+", 1))

@@ -9,19 +9,20 @@ from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.geometry.process import Spread
 
 
-def changes_at_limits(sensitivity: Sensitivity, spread: Spread) -> dict[str, Complexes]:
-    """The change in S for each error and sign, under a name such as "permittivity +1.5 %"."""
+def slopes_at_limits(sensitivity: Sensitivity, spread: Spread) -> dict[str, Complexes]:
+    """The change in S with each error at its upper limit, under a name such as "permittivity {}1.5 %"."""
     errors = (
         ("each copper edge", f"{1e3 * spread.etch_mm:g} µm", spread.etch_mm, sensitivity.by_etch),
         ("permittivity", f"{100 * spread.permittivity:g} %", spread.permittivity, sensitivity.by_permittivity),
         ("height", f"{100 * spread.height:g} %", spread.height, sensitivity.by_height),
     )
-    return {
-        f"{name} {symbol}{size}": sign * amount * slope
-        for name, size, amount, slope in errors
-        if amount
-        for symbol, sign in (("−", -1), ("+", 1))
-    }
+    return {f"{name} {{}}{size}": amount * slope for name, size, amount, slope in errors if amount}
+
+
+def changes_at_limits(sensitivity: Sensitivity, spread: Spread) -> dict[str, Complexes]:
+    """The same for both limits, with the sign in the name."""
+    slopes = slopes_at_limits(sensitivity, spread).items()
+    return {name.format(symbol): sign * slope for name, slope in slopes for symbol, sign in (("−", -1), ("+", 1))}
 
 
 def at_limits(network: Response, sensitivity: Sensitivity, spread: Spread) -> dict[str, Response]:

@@ -18,13 +18,19 @@ SOLVER_ERROR = 0.001  # allowed for in each resonator's frequency
 EFFECT_POINTS = 9
 
 
+def making_errors(cell: CavityCell) -> Floats:
+    """How far each dimension may be off as it is cut or soldered. A post's gap is the difference of two heights."""
+    spread, kinds = (
+        cell.plan.process.spread,
+        [cell.among("wire", "probe"), cell.among("post"), cell.among("window", "tap")],
+    )
+    return np.select(kinds, [spread.assembly_mm, 2 * spread.machining_mm, spread.machining_mm])
+
+
 def finished(cell: CavityCell, dimensions: Floats, slopes: Floats) -> Housing:
     """`slopes` holds the change of the matrix for a millimetre more of each dimension."""
-    housing, spread = cell.housing(dimensions), cell.plan.process.spread
-    # A post's gap is the difference of two cut heights.
-    errors = np.select([cell.among("wire", "probe"), cell.among("post")], [spread.assembly_mm, 2 * spread.machining_mm])
-    errors[cell.among("window", "tap")] = spread.machining_mm
-    likely, screws = np.sqrt(np.tensordot(errors**2, slopes**2, axes=1)), []
+    housing = cell.housing(dimensions)
+    likely, screws = np.sqrt(np.tensordot(making_errors(cell) ** 2, slopes**2, axes=1)), []
     for screw in housing.screws:
         name = f"screw_{screw.name}"
         (a, b), slope = cell.controls[name], slopes[cell.names.index(name)]

@@ -1,12 +1,14 @@
 """Where a machining process's tables come from: the package, the cache, or the solver."""
 
+from functools import partial
+
 from layoutgen.geometry.housing import SCREW_MM
 from layoutgen.geometry.process import Machining
 from layoutgen.progress import Progress
 from layoutgen.technology.cavity.fixtures import CavityBench
 from layoutgen.technology.cavity.shapes import sizes_at
-from layoutgen.technology.cavity.tables import CavityTables
-from layoutgen.technology.shelves import keep, kept
+from layoutgen.technology.cavity.tables import CavityTables, Row
+from layoutgen.technology.shelves import computed, keep, kept
 
 SHELF = "cavities"
 FREQUENCIES = (0.7e9, 1.3e9, 2.3e9, 4.0e9)
@@ -31,10 +33,7 @@ def cavity_tables_for(process: Machining, progress: Progress) -> CavityTables:
 
 
 def compute_cavity_tables(process: Machining, progress: Progress) -> CavityTables:
-    axes, rows = empty_cavity_tables(process), []
-    for count, hertz in enumerate(FREQUENCIES, 1):
-        progress(
-            f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(FREQUENCIES)}"
-        )
-        rows.append(CavityBench(hertz, sizes_at(hertz, axes.wall_mm, axes.rim_mm)).tabulate())
-    return axes.model_copy(update={"rows": tuple(rows)})
+    axes = empty_cavity_tables(process)
+    benches = [CavityBench(hertz, sizes_at(hertz, axes.wall_mm, axes.rim_mm)) for hertz in FREQUENCIES]
+    calls = [partial(CavityBench.tabulate, bench) for bench in benches]
+    return axes.model_copy(update={"rows": tuple(computed(Row, calls, f"the tables of {process.name}", progress))})

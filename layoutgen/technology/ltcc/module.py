@@ -1,9 +1,11 @@
 """A finished chip: all that a carrier needs to know of it, and all that is stored for the next carrier."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
+import shapely.affinity
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.lumped import Elements
@@ -44,6 +46,18 @@ class Module:
     steps: tuple[ChipStep, ...] = ()
     coarser: Response | None = None
     limits: Mapping[str, Response] = field(default_factory=dict)
+
+
+def with_layers_shifted(module: Module, shift_mm: float) -> Response:
+    """The response with every other layer off along both axes, which takes a share of C2's overlap either way."""
+    levels = [shapely.union_all(metal) for metal in module.chip.metals[1:]]
+
+    def overlap(mm: float) -> float:
+        return float(sum((a & shapely.affinity.translate(b, mm, mm)).area for a, b in pairwise(levels)))
+
+    drawn, hertz = module.realised, module.response.hertz
+    shifted = replace(drawn, c2_pf=drawn.c2_pf * (overlap(shift_mm) + overlap(-shift_mm)) / (2 * overlap(0)))
+    return Response(hertz, module.response.s + shifted.s(hertz) - drawn.s(hertz))
 
 
 def sweep(centre_hz: float) -> Floats:

@@ -55,7 +55,7 @@ def module_text(module: Module) -> str:
         return np.ascontiguousarray(response.s).reshape(-1, 4).view(float).tolist()
 
     chip = module.chip
-    values = {
+    values: dict[str, Any] = {
         "format": 1,
         **{key: getattr(module, key) for key in ("name", "package", "centre_hz", "turns", "sizes_mm")},
         **{key: asdict(getattr(module, key)) for key in ("process", "board", "wanted", "realised")},
@@ -69,6 +69,9 @@ def module_text(module: Module) -> str:
         "coarser": module.coarser and rows(module.coarser),
         "limits": {name: rows(response) for name, response in module.limits.items()},
     }
+    # A chip that was stored with no layer shift keeps its very bytes when it is used again.
+    if not module.process.spread.layer_shift_mm:
+        del values["process"]["spread"]["layer_shift_mm"]
     return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in values.items()) + "\n}\n"
 
 

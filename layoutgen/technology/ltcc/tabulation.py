@@ -1,6 +1,7 @@
 """Where a chip's tables come from: the package, the cache, or the solver."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from layoutgen.technology.ltcc.floorplan import Floorplan
 from layoutgen.technology.ltcc.lands import Board
 from layoutgen.technology.ltcc.mounting import solve_mounted
 from layoutgen.technology.ltcc.tables import CAPACITORS, Q_HZ, ChipTables, Row
-from layoutgen.technology.shelves import keep, kept
+from layoutgen.technology.shelves import computed, keep, kept
 
 SHELF = "chips"
 POINTS = {"helix": 3, "plates": 5, "shunt": 5}
@@ -30,10 +31,11 @@ def chip_tables_for(plan: Floorplan, progress: Progress) -> ChipTables:
 
 def compute_chip_tables(plan: Floorplan, progress: Progress) -> ChipTables:
     fixtures = list(_fixtures(plan))
+    calls = [partial(measure, chip, key, size_mm) for key, size_mm, chip in fixtures]
+    found = computed(Row, calls, f"the tables of {plan.process.name}", progress)
     rows: dict[str, tuple[Row, ...]] = {}
-    for count, (key, size_mm, chip) in enumerate(fixtures, 1):
-        progress(f"Computing the tables of {plan.process.name}, once only: {key}, {count} of {len(fixtures)}")
-        rows[key] = (*rows.get(key, ()), measure(chip, key, size_mm))
+    for (key, _, _), row in zip(fixtures, found, strict=True):
+        rows[key] = (*rows.get(key, ()), row)
     return _axes(plan).model_copy(update={"rows": rows})
 
 

@@ -1,5 +1,8 @@
 """Where a process's tables come from: the package, the cache, or the solver."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
@@ -7,7 +10,7 @@ from layoutgen.geometry.process import Process
 from layoutgen.progress import Progress
 from layoutgen.technology.microstrip.fixtures import Bench
 from layoutgen.technology.microstrip.tables import Lines, Row, Strip, Tables
-from layoutgen.technology.shelves import keep, kept
+from layoutgen.technology.shelves import computed, keep, kept
 
 LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
 THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
@@ -40,14 +43,10 @@ def tables_for(process: Process, progress: Progress) -> Tables:
 
 
 def compute_tables(process: Process, progress: Progress) -> Tables:
-    axes, rows = empty_tables(process), []
-    frequencies = np.geomspace(*frequency_range(process), 5).round(-6).tolist()
-    for count, hertz in enumerate(frequencies, 1):
-        progress(
-            f"Computing the tables of {process.name}, once only: {hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}"
-        )
-        rows.append(compute_row(axes, hertz))
-    thick = _lines(axes, Bench(axes.stackup, frequencies[2], thick=True))
+    axes, frequencies = empty_tables(process), np.geomspace(*frequency_range(process), 5).round(-6).tolist()
+    calls: list[partial[Any]] = [partial(compute_row, axes, hertz) for hertz in frequencies]
+    calls.append(partial(_lines, axes, Bench(axes.stackup, frequencies[2], thick=True)))
+    *rows, thick = computed(Row | Lines, calls, f"the tables of {process.name}", progress)
     return axes.model_copy(update={"rows": rows, "thick": thick})
 
 

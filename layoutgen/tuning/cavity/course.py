@@ -16,7 +16,7 @@ from layoutgen.geometry.housing import Housing
 from layoutgen.progress import Progress
 from layoutgen.synthesis.objective import CORNERS, Judged
 from layoutgen.technology.cavity.cell import CavityCell
-from layoutgen.technology.cavity.finishing import finished, screw_effect
+from layoutgen.technology.cavity.finishing import finished, making_errors, screw_effect
 from layoutgen.technology.design import Design, matched
 from layoutgen.tuning.band_pass.space_mapping import ASTRAY_DB, RADIUS, MatrixTuner
 from layoutgen.tuning.cavity.model import HousingModel
@@ -115,12 +115,16 @@ def _roughed_out(tuner: HousingTuner, model: HousingModel) -> HousingModel:
 
 
 def _at_limits(model: HousingModel) -> dict[str, Response]:
-    """The errors that are left once the screws are set."""
-    cell, limits = model.cell, {}
+    """The errors that are left once the screws are set. A pin or a probe has none, but what it detunes is retuned."""
+    cell, errors, limits = model.cell, making_errors(model.cell), {}
     for symbol, sign in (("−", -1), ("+", 1)):
         if drift := cell.plan.process.spread.drift:
             shifted = model.shifted(-sign * CORNERS[:, 0].max() * model.effects[0])
             limits[f"a drift of {symbol}{100 * drift:g} % in frequency"] = model.cabled(shifted)
+        for k in np.flatnonzero(errors * cell.among("tap", "probe")):
+            change = sign * errors[k] * model.slopes[k]
+            np.fill_diagonal(change, 0)
+            limits[f"{cell.names[k].replace('_', ' ')} {symbol}{errors[k]:g} mm"] = model.cabled(model.shifted(change))
         for k in np.flatnonzero(cell.among("cable")):
             longer = sign * CABLE_ERROR_MM * np.eye(len(cell.names))[k]
             limits[f"{cell.names[k].replace('_', ' ')} {symbol}{CABLE_ERROR_MM:g} mm"] = model.cabled(

@@ -23,7 +23,7 @@ def explain(design: Design[LineCell], objective: DecouplingObjective, reached: R
     limits = [] if objective.scorecard.dummies else list(_too_sharp(objective))
     judge = circuit_judge(design.cell, objective)
     margins = judge(design.dimensions[None]).margins[0][0]
-    if margins[-len(objective.bands) :].min() < margins.min() + SURE_DB:
+    if margins[-len(objective.efficiencies) :].min() < margins.min() + SURE_DB:
         limits.append(
             "Loss limits it: the efficiency is no higher than it must be. A laminate of lower loss would help."
         )
@@ -33,6 +33,8 @@ def explain(design: Design[LineCell], objective: DecouplingObjective, reached: R
             "A thinner laminate would help."
         )
     limits += design.cell.limits(design.dimensions)
+    if objective.scorecard.others:
+        limits.append("One network must serve every state of the antennas; the report gives each state's figures.")
     if not limits:
         means = "Loads on these dummies" if objective.scorecard.dummies else "The resonators"
         limits.append(f"{means} cannot follow the antennas' coupling closely enough over so wide a band.")
@@ -51,7 +53,8 @@ def explain(design: Design[LineCell], objective: DecouplingObjective, reached: R
 
 def _too_sharp(objective: DecouplingObjective) -> Iterator[str]:
     for band in objective.bands:
-        q, width = sharpest_mode_q(objective.antennas, band), band.high_hz - band.low_hz
+        q = max(sharpest_mode_q(state, band) for state in objective.scorecard.states)
+        width = band.high_hz - band.low_hz
         allowed = single_tuned_bandwidth(q, objective.return_loss_db) * band.centre_hz
         if allowed < 2 * width:
             yield (

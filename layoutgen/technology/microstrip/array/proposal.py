@@ -53,9 +53,9 @@ def propose(spec: ArraySpec, kit: Kit, objective: DecouplingObjective) -> list[D
 
 def problem_of(kit: Kit, objective: DecouplingObjective) -> Problem:
     """On this board's lines, with each land's port counted as part of its antenna."""
-    hertz = objective.bands[0].sweep(3)
-    gamma = kit.wave(kit.line_mm, hertz, nominal(3)).gamma * _mm_per_radian(kit)
-    antennas = _behind(objective.antennas.at(hertz), kit.port(hertz))
+    probes = objective.probes([0, 0.5, 1], nominal(3))
+    gamma = kit.wave(kit.line_mm, probes.hertz, probes.corners).gamma * _mm_per_radian(kit)
+    antennas = _behind(probes.antennas, kit.port(probes.hertz))
     return Problem(antennas, objective.scorecard.dummies, objective.isolation_db, objective.return_loss_db, gamma)
 
 

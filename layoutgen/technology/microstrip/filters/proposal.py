@@ -26,7 +26,7 @@ from layoutgen.technology.microstrip.suitability import kit_of
 MOST_CHAINS = 12
 
 
-def propose(spec: Spec, progress: Progress) -> tuple[Design[PrintedMatrixCell], FilterObjective]:
+def propose(spec: Spec, progress: Progress, centred: bool = False) -> tuple[Design[PrintedMatrixCell], FilterObjective]:
     """Hairpins where they will do, since they are smaller; else open loops. An open order may rise to fit the board."""
     asked = two_port(spec)
     kit, tables = kit_of(spec, progress), resonator_tables_for(spec.process, progress)
@@ -44,7 +44,7 @@ def propose(spec: Spec, progress: Progress) -> tuple[Design[PrintedMatrixCell], 
             for feeds in kits:
                 if plan := plan_for(sections, feeds):
                     if not beyond_tables(plan, feeds):
-                        return _design(spec, asked, found, plan, feeds)
+                        return _design(spec, asked, found, plan, feeds, centred)
                     nearest.append((plan, feeds))
         if asked.order or found.matrix.order >= min(least_chain_order(found.zeros, False) + 1, MOST_ORDER):
             break
@@ -65,7 +65,7 @@ def _forms(found: Synthesis) -> Iterator[Sections]:
 
 
 def _design(
-    spec: Spec, asked: BandPass, found: Synthesis, plan: Plan, feeds: Feeds
+    spec: Spec, asked: BandPass, found: Synthesis, plan: Plan, feeds: Feeds, centred: bool
 ) -> tuple[Design[PrintedMatrixCell], FilterObjective]:
     sections, notes, given = plan.sections, list(found.notes), sections_of(found.matrix)
     own = replace(found.matrix, unloaded_q=asked.unloaded_q or feeds.tables.unloaded_q)
@@ -85,6 +85,6 @@ def _design(
         notes.append(f"The matrix is rotated to the {form} form, which has the same response: microstrip {cause}.")
     if plain := [f"{name} ({value:.3f})" for name, value in sections.dropped.items() if abs(value) >= 5e-4]:
         notes.append(f"Not drawn, being small: {', '.join(plain)}. Tuning makes up for that as far as it can.")
-    objective = FilterObjective(scorecard_for(spec, own), own)
+    objective = FilterObjective(scorecard_for(spec, own), own, centred=centred)
     dimensions = circuit_judge(cell, objective).improve(cell.start, radius=4, steps=30, caution=0.02)
     return Design(cell, dimensions, target, form, why, tuple(notes)), objective

@@ -1,7 +1,8 @@
 """Where a process's resonator tables come from: the package, the cache, or the solver."""
 
 from contextlib import suppress
-from typing import get_args
+from functools import partial
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from layoutgen.technology.microstrip.fixtures import Bench, NoResonanceError
 from layoutgen.technology.microstrip.kit import kit_for
 from layoutgen.technology.microstrip.tables import Tables, look_up
 from layoutgen.technology.microstrip.tabulation import frequency_range, tables_for
-from layoutgen.technology.shelves import keep, kept
+from layoutgen.technology.shelves import computed, keep, kept
 
 SHELF = "resonators"
 LOWERINGS = (1.0, 0.8, 0.64)  # of the highest frequency, where the board is too thick for it
@@ -37,20 +38,19 @@ def resonator_tables_for(process: Process, progress: Progress) -> ResonatorTable
 
 
 def compute_resonator_tables(process: Process, progress: Progress) -> ResonatorTables:
-    axes, lines, rows = empty_resonator_tables(process), tables_for(process, progress), []
-    frequencies = np.geomspace(*frequency_range(process), 4).round(-6).tolist()
-    for count, hertz in enumerate(frequencies, 1):
-        progress(
-            f"Computing the filter tables of {process.name}, once only: "
-            f"{hertz / 1e9:.2f} GHz, {count} of {len(frequencies)}"
-        )
-        if count < len(frequencies):
-            rows.append(_row(process, lines, hertz, axes.gaps_mm))
+    axes, lines = empty_resonator_tables(process), tables_for(process, progress)
+    *lower, highest = np.geomspace(*frequency_range(process), 4).round(-6).tolist()
+    calls: list[partial[Any]] = [partial(_row, process, lines, hertz, axes.gaps_mm) for hertz in lower]
+    calls.append(partial(_highest_row, process, lines, highest, axes.gaps_mm))
+    rows = computed(Row | None, calls, f"the filter tables of {process.name}", progress)
+    return axes.model_copy(update={"rows": tuple(filter(None, rows))})
+
+
+def _highest_row(process: Process, lines: Tables, hertz: float, gaps_mm: list[float]) -> Row | None:
     for share in LOWERINGS:
         with suppress(NoResonanceError):
-            rows.append(_row(process, lines, round(share * frequencies[-1], -6), axes.gaps_mm))
-            break
-    return axes.model_copy(update={"rows": tuple(rows)})
+            return _row(process, lines, round(share * hertz, -6), gaps_mm)
+    return None
 
 
 def _row(process: Process, lines: Tables, hertz: float, gaps_mm: list[float]) -> Row:

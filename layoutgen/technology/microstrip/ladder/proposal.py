@@ -1,8 +1,11 @@
 """From a spec to dimensioned boards, on the circuit model: synthesise, search, route, polish."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
+from functools import partial
 
+from layoutgen.executor import results
 from layoutgen.synthesis.decoupling import DecouplingObjective
+from layoutgen.synthesis.shunt import Circuit
 from layoutgen.technology.design import Design, LineCell
 from layoutgen.technology.microstrip.kit import Kit
 from layoutgen.technology.microstrip.ladder.family import Family
@@ -19,12 +22,10 @@ def propose(family: Family, kit: Kit, site: Site, objective: DecouplingObjective
     circuits = family.synthesise(kit, objective, alike)
 
     def routed(sections: int, effort: Effort) -> Iterator[tuple[Hashable, Design[LineCell]]]:
-        found = []
-        for ladder in family.ladders(sections):
-            space = LadderSpace(kit, ladder, site, alike)
-            seeds = [family.seed(space, circuit) for circuit in circuits]
-            optima = search(space, objective, seeds, family.effort * effort.starts)
-            found += [(cost, ladder, lengths) for cost, lengths in optima]
+        ladders, starts = family.ladders(sections), family.effort * effort.starts
+        spaces = [LadderSpace(kit, ladder, site, alike) for ladder in ladders]
+        optima = results([partial(_searched, family, space, objective, circuits, starts) for space in spaces])
+        found = [(cost, ladder, lengths) for ladder, own in zip(ladders, optima, strict=True) for cost, lengths in own]
         for _, ladder, lengths in sorted(found, key=lambda each: each[0])[: family.effort * effort.polished]:
             if placed := route(kit, ladder, site, lengths, family.reading):
                 design: Design[LineCell]
@@ -33,3 +34,9 @@ def propose(family: Family, kit: Kit, site: Site, objective: DecouplingObjective
 
     rated = ranked(objective, quick, routed, family.sections)
     return [Rated(each.worth - family.handicap, each.design) for each in rated]
+
+
+def _searched(
+    family: Family, space: LadderSpace, objective: DecouplingObjective, circuits: Sequence[Circuit], starts: int
+) -> list[tuple[float, dict[str, float]]]:
+    return search(space, objective, [family.seed(space, circuit) for circuit in circuits], starts)

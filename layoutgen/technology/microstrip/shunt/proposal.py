@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from layoutgen.errors import InputError
+from layoutgen.executor import results
 from layoutgen.inputs.spec import Spec
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.technology.design import Design, LineCell, circuit_judge
@@ -46,9 +48,9 @@ def ranked(
     rated: dict[Hashable, Rated] = {}
     for sections in counts:
         robust = False
-        for plan, design in routed(sections, effort):
-            judge = circuit_judge(design.cell, objective)
-            dimensions = judge.improve(design.dimensions, radius=3, steps=effort.steps)
+        found = [(plan, design, circuit_judge(design.cell, objective)) for plan, design in routed(sections, effort)]
+        polished = results([partial(judge.improve, design.dimensions, 3, effort.steps) for _, design, judge in found])
+        for (plan, design, judge), dimensions in zip(found, polished, strict=True):
             weakest = min(float(judge(dimensions[None]).least.min()), 0)
             worth = judge.worth(dimensions) + FRAGILITY_COST * weakest - SECOND_STUB_COST_DB * sections
             if plan not in rated or worth > rated[plan].worth:

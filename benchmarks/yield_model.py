@@ -1,0 +1,62 @@
+"""Sets the Monte Carlo's model of a microstrip build beside fresh full-wave solves of ten drawn boards, and times it.
+
+python benchmarks/yield_model.py FOLDER
+"""
+
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+import layoutgen
+from layoutgen.artwork.folder import read_build
+from layoutgen.em.solver import solve
+from layoutgen.geometry.layout import DIRECTIONS
+from layoutgen.inputs.judged import read_judged
+from layoutgen.progress import silent
+from layoutgen.tuning.spread.board import board_variation
+from layoutgen.tuning.spread.sampling import draw
+
+
+def as_drawn(layout, spread, errors):
+    """The board with every edge moved out, and with its laminate's errors."""
+    etch, permittivity, height = errors * [spread.etch_mm, spread.permittivity, spread.height]
+    stackup = layout.stackup
+    ports = [
+        replace(port, x_mm=port.x_mm + etch * x, y_mm=port.y_mm + etch * y, width_mm=port.width_mm + 2 * etch)
+        for port in layout.ports
+        for x, y in [DIRECTIONS[port.facing]]
+    ]
+    return replace(
+        layout,
+        copper=tuple(shapely.buffer(layout.copper, etch, join_style="mitre")),
+        ports=tuple(ports),
+        stackup=replace(
+            stackup, permittivity=stackup.permittivity * (1 + permittivity), height_mm=stackup.height_mm * (1 + height)
+        ),
+    )
+
+
+def differences(folder, draws=10):
+    """For each draw: the largest change in abs(S) from the nominal board, and the model's largest error in it."""
+    judged, layout = read_judged(folder), read_build(folder)
+    bands = [goal.band for goal in judged.wanted]
+    variation = board_variation(layout, judged.spread, bands, "antennas" not in judged.files, None, silent)
+    hertz = bands[0].sweep(41)
+    for errors in draw(draws, 3, "uniform", 0):
+        solved = np.abs(solve(as_drawn(layout, judged.spread, errors), hertz, thick=True).response.s)
+        nominal, model = np.abs(variation(np.array([0 * errors, errors]), hertz))
+        yield np.abs(solved - nominal).max(), np.abs(solved - model).max()
+
+
+if __name__ == "__main__":
+    build = Path(sys.argv[1])
+    for change, error in differences(build):
+        print(f"abs(S) changes by {change:.3f}, and the model is off by {error:.4f}", flush=True)
+    layoutgen.estimate_yield(build, draws=100)
+    start = time.perf_counter()
+    print(layoutgen.estimate_yield(build).as_text())
+    print(f"Ten thousand draws took {time.perf_counter() - start:.1f} s")

@@ -1,0 +1,98 @@
+"""A spec with every file that it names read in, so that it can be built on any machine."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+
+from layoutgen.circuit.patterns import Patterns
+from layoutgen.em.settings import MeshName
+from layoutgen.errors import InputError
+from layoutgen.inputs.antennas import Antennas, load_states, read_sweep
+from layoutgen.inputs.far_fields.export import Export
+from layoutgen.inputs.far_fields.loading import patterns_in, read_exports
+from layoutgen.inputs.goals import Band
+from layoutgen.inputs.keys import MOST_STATES
+from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec, load_spec, spec_from_mapping
+from layoutgen.inputs.sweep import Sweep
+from layoutgen.progress import Progress, silent
+from layoutgen.technology.ltcc.module import Module
+from layoutgen.technology.ltcc.stored import read_module
+from layoutgen.tuning.verdict import COARSER
+
+if TYPE_CHECKING:
+    from skrf import Network
+
+AnySpec = TypeVar("AnySpec", bound=Spec | CavitySpec, covariant=True)
+SpecSource: TypeAlias = str | PathLike[str] | Mapping[str, object]
+AntennaSource: TypeAlias = "str | PathLike[str] | Network | Sequence[str | PathLike[str] | Network] | None"
+
+
+@dataclass(frozen=True, eq=False)
+class Request(Generic[AnySpec]):
+    """`mesh` gives the verdict; a draft has none. `module` is an earlier build's chip.
+
+    `taken` are the names of the user's own antenna files in the output folder.
+    """
+
+    spec: AnySpec
+    sweeps: tuple[Sweep, ...]
+    exports: tuple[Export, ...]
+    module: Module | None
+    mesh: MeshName | None
+    centred: bool
+    taken: tuple[str, ...]
+    progress: Progress = silent
+
+    def antennas(self, most_ports: int) -> tuple[tuple[Antennas, ...], dict[Band, Patterns]]:
+        """In each state, and the first one's patterns."""
+        spec = self.spec
+        first, *others = load_states(self.sweeps, spec.bands, most_ports, spec.symmetric, spec.source)
+        efficiency, place = spec.link.radiation_efficiency, f"{spec.source}: link.patterns"
+        patterns, doubts = patterns_in(self.exports, first.response, spec.bands, efficiency, place)
+        return (Antennas(first.response, first.name, (*first.warnings, *doubts)), *others), patterns
+
+
+def request_for(
+    spec: SpecSource, folder: Path, antennas: AntennaSource, draft: bool, mesh: MeshName | None, centred: bool
+) -> Request[Any]:
+    if mesh is not None and mesh not in COARSER:
+        raise InputError(f'mesh: a verdict comes from the "normal" or the "fine" mesh, not from {mesh!r}')
+    if isinstance(spec, Mapping):
+        values = dict(spec)
+        if any(hasattr(each, "frequency") for each in _listed(values.get("antennas"))):
+            networks = _listed(values.pop("antennas"))
+            antennas = networks if antennas is None else antennas
+        asked = spec_from_mapping(values)
+    else:
+        asked = load_spec(Path(spec))
+    sources = _listed(antennas) or [*_listed(asked.antennas), *asked.other_antennas]
+    if asked.band_pass and sources:
+        raise InputError(f'{asked.source}: kind: a "{asked.kind}" takes no antennas; leave that argument out')
+    if len(sources) > MOST_STATES:
+        raise InputError(f"{asked.source}: antennas: {len(sources)} states are over the limit of {MOST_STATES}")
+    if centred and isinstance(asked, CavitySpec):
+        raise InputError(f"{asked.source}: a milled part is centred by its screws on the bench; leave out --centre")
+    sought = isinstance(asked, ArraySpec) and not sources
+    paths = [Path(each).resolve() for each in sources if isinstance(each, str | PathLike)]
+    return Request(
+        asked,
+        tuple(read_sweep(each, asked.source) for each in sources),
+        () if sought else read_exports(asked.link, f"{asked.source}: link.patterns"),
+        _module(asked),
+        None if draft else mesh or ("normal" if isinstance(asked, CavitySpec) else "fine"),
+        centred,
+        tuple(path.name for path in paths if path.parent == folder.resolve()),
+    )
+
+
+def _listed(value: Any) -> list[Any]:
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def _module(spec: Spec | CavitySpec) -> Module | None:
+    try:
+        return read_module(spec.module) if isinstance(spec, ModuleSpec) and spec.module else None
+    except InputError as error:
+        raise InputError(f"{spec.source}: module: {error}") from None

@@ -1,0 +1,1 @@
+"""Far-field patterns as NEC, CST and HFSS export them."""

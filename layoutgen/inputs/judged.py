@@ -1,0 +1,83 @@
+"""What a build's report says its part was judged by, and the spread of its process."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from layoutgen.circuit.matrix import CouplingMatrix
+from layoutgen.circuit.response import Response
+from layoutgen.errors import InputError
+from layoutgen.geometry.process import Spread
+from layoutgen.inputs.built import StoredMatrix
+from layoutgen.inputs.goals import Band, Goal
+from layoutgen.inputs.stored import REPORT, Entry, read_stored
+from layoutgen.inputs.touchstone import read_touchstone
+
+_Hertz = Annotated[float, Field(gt=0)]
+
+
+class _Goal(Entry):
+    name: Literal["isolation", "return_loss", "efficiency", "insertion_loss", "through_loss", "rejection", "response"]
+    band_hz: tuple[_Hertz, _Hertz]
+    wanted: float | None = None
+    wanted_db: float = 0.0
+
+
+class _Element(Entry):
+    role: str
+
+
+class _Matrices(Entry):
+    synthesised: StoredMatrix | None = None
+
+
+class _Process(Entry):
+    spread: dict[str, Annotated[float, Field(ge=0, le=0.5)]]
+
+
+class Judged(Entry):
+    format: Literal[1]
+    name: str
+    kind: str
+    technology: str
+    evidence: str
+    goals: Annotated[list[_Goal], Field(min_length=1, max_length=200)]
+    files: dict[str, str]
+    process: _Process
+    coupling_matrix: _Matrices = _Matrices.model_construct()
+    elements: list[_Element] = Field(default_factory=list)
+
+    @property
+    def wanted(self) -> tuple[Goal, ...]:
+        return tuple(Goal(each.name, Band(*each.band_hz), each.wanted or each.wanted_db) for each in self.goals)
+
+    @property
+    def dummies(self) -> tuple[int, ...]:
+        return tuple(k for k, each in enumerate(self.elements) if each.role == "dummy")
+
+    @property
+    def spread(self) -> Spread:
+        return Spread(*(self.process.spread.get(key, 0.0) for key in ("etch_mm", "permittivity", "height")))
+
+    def own(self) -> CouplingMatrix | None:
+        """The matrix whose response a goal asks for."""
+        stored = self.coupling_matrix.synthesised
+        return stored.matrix() if stored and any(each.name == "response" for each in self.goals) else None
+
+    def responses(self, folder: Path, key: str) -> list[Response]:
+        """Those of the Touchstone files whose keys begin so. Each covers every goal."""
+        found = []
+        for path in (folder / name for each, name in self.files.items() if each.partition("_")[0] == key):
+            found.append(read_touchstone(path).response())
+            if not all(found[-1].covers(goal.band.sweep(2)) for goal in self.wanted) or np.isnan(found[-1].s).any():
+                raise InputError(f"{path}: it does not cover the goals' bands; build again")
+        return found
+
+
+def read_judged(folder: Path) -> Judged:
+    judged = read_stored(folder / REPORT, Judged, "build's report")
+    if any(each.band_hz[0] >= each.band_hz[1] for each in judged.goals):
+        raise InputError(f"{folder / REPORT}: goals: a band does not rise; build again")
+    return judged

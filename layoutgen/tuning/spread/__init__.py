@@ -1,0 +1,1 @@
+"""How the parts that a process makes vary, and how many meet their goals."""

@@ -1,0 +1,113 @@
+"""The Monte Carlo against cases whose answer is known, and the command on a real board."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+import layoutgen
+from layoutgen.circuit.response import Response
+from layoutgen.commands import yields
+from layoutgen.inputs.goals import Band, Goal
+from layoutgen.metrics.goals import Scorecard
+from layoutgen.tuning.spread.model import Sweep, Variation, stretch_of
+from layoutgen.tuning.spread.sampling import draw, sample
+from layoutgen.tuning.spread.stored import read_variation, stored_text
+
+BAND = Band(0.995e9, 1.005e9)
+HERTZ = BAND.sweep(201, 0.03)
+CARD = Scorecard((BAND,), (Goal("return_loss", BAND, 20),))
+
+
+def reflecting(size):
+    return Response(HERTZ, np.ones((len(HERTZ), 1, 1)) * np.array([[size, 0.9j], [0.9j, size]]))
+
+
+@pytest.fixture
+def linear(tmp_path):
+    """A reflection of 0.08, which one error moves by 0.036 at its limit and another by 0.048."""
+    limits = {
+        f"{name} {mark}1 %": reflecting(0.08 + sign * size)
+        for name, size in (("a", 0.036), ("b", 0.048))
+        for mark, sign in (("−", -1), ("+", 1))
+    }
+    (tmp_path / "kept.json").write_text(stored_text(CARD, reflecting(0.08), limits))
+    return read_variation(tmp_path / "kept.json")
+
+
+def test_a_linear_part_has_the_normal_yield_and_its_errors_their_shares(linear):
+    found = sample(linear, CARD, draw(10_000, 2, "normal", 0))
+    low, high = found.interval
+    assert low < norm.cdf(1) < high
+    assert high - low == pytest.approx(2 * 1.96 * np.sqrt(norm.cdf(1) * norm.sf(1) / 10_000), rel=0.03)
+    assert (found.names, found.shares) == (("a ±1 %", "b ±1 %"), pytest.approx([0.36, 0.64], abs=0.03))
+    assert found.tightest.at_limits[0] == pytest.approx(-20 * np.log10([0.044, 0.116]))
+
+
+def test_the_seed_sets_the_draws_and_uniform_ones_keep_within_the_limits():
+    assert np.array_equal(draw(50, 3, "normal", 1), draw(50, 3, "normal", 1))
+    assert not np.array_equal(draw(50, 3, "normal", 1), draw(50, 3, "normal", 2))
+    assert 0.99 < np.abs(draw(500, 3, "uniform", 0)).max() <= 1
+
+
+def test_a_sharp_resonance_is_followed_where_its_slope_alone_would_fail():
+    def resonator(hertz, shift):
+        detuning = 80j * (hertz * (1 + shift) / 1e9 - 1)
+        return (detuning[:, None, None] * np.eye(2) + 1 - np.eye(2)) / (1 + detuning[:, None, None])
+
+    nominal, at, hertz = Response(HERTZ, resonator(HERTZ, 0)), BAND.sweep(9, 0.02), BAND.sweep(5)
+    slope = (resonator(at, 1e-8) - resonator(at, 0)) * 1e6
+    stretches, left = stretch_of(nominal, at, slope[:, None])
+    model = Variation(("length",), (Sweep(nominal, stretches, at, left, -left),))
+    assert model(np.array([[1.0], [-1]]), hertz) == pytest.approx(
+        np.array([resonator(hertz, k) for k in (0.01, -0.01)]), abs=0.005
+    )
+    assert np.abs(nominal.at(at) + slope - resonator(at, 0.01)).max() > 0.3
+
+
+@pytest.fixture(scope="module")
+def board(tmp_path_factory):
+    spec = {"kind": "filter", "technology": "microstrip", "process": "ro4003c-0.813mm", "order": 2}
+    spec |= {"bands": ["5.5-5.9 GHz"], "goals": {"return_loss": "6 dB", "insertion_loss": "4 dB"}}
+    return layoutgen.build(spec, tmp_path_factory.mktemp("board"), draft=True).folder
+
+
+def test_a_board_is_solved_from_its_gerbers_and_the_estimate_is_written_beside_them(board):
+    found = layoutgen.estimate_yield(board, draws=500)
+    data = json.loads((board / "yield.json").read_text())
+    assert data == found.as_json()
+    assert data["interval"][0] <= found.share <= min(data["interval"][1], *(goal["yield"] for goal in data["goals"]))
+    assert sorted(error["name"] for error in data["errors"]) == [
+        "each copper edge ±15 µm",
+        "height ±5 %",
+        "permittivity ±1.5 %",
+    ]
+    assert all(goal["percentiles"]["5"] < goal["nominal"] < goal["percentiles"]["95"] for goal in data["goals"])
+    assert (board / "yield.html").read_text().count("<polygon") == 2
+    assert layoutgen.estimate_yield(board, draws=500).as_json() == data
+    assert layoutgen.check_rules(board).clean
+
+
+@pytest.mark.parametrize("name", ["ltcc-pair", "coexistence"])
+def test_a_chip_and_a_milled_part_keep_their_own_sensitivities(name, cases, tmp_path):
+    folder = shutil.copytree(cases.parent.parent / "outputs" / name, tmp_path / name)
+    data, report = (
+        layoutgen.estimate_yield(folder, draws=300).as_json(),
+        json.loads((folder / "report.json").read_text()),
+    )
+    made = report["full_wave"].get("thick_copper", report["figures"])
+    assert data["goals"][0]["nominal"] == pytest.approx(next(iter(made.values())), abs=0.2)
+    assert any(word in error["name"] for error in data["errors"] for word in ("layer shift", "tap radio1"))
+
+
+def test_what_cannot_be_estimated_is_refused(board, tmp_path, monkeypatch):
+    with pytest.raises(layoutgen.InputError, match="no such file"):
+        layoutgen.estimate_yield(tmp_path)
+    with pytest.raises(layoutgen.InputError, match="give 100 to"):
+        layoutgen.estimate_yield(board, draws=0)
+    milled = yields.read_judged(board).model_copy(update={"technology": "cavity"})
+    monkeypatch.setattr(yields, "read_judged", lambda _: milled)
+    with pytest.raises(layoutgen.InputError, match="build it again with this version"):
+        layoutgen.estimate_yield(board)

@@ -1,0 +1,113 @@
+"""A real Dask cluster on this machine's loopback, whose workers have no folder in common with the client."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from functools import partial
+
+import pytest
+
+import layoutgen
+from layoutgen import executor
+from layoutgen.geometry.layout import Stackup
+from layoutgen.technology.microstrip.fixtures import Bench
+from layoutgen.technology.microstrip.tables import Mode
+from layoutgen.technology.shelves import computed
+
+BENCH = Bench(Stackup(0.8, 4.3, 0.02), 5e9, "draft")
+LINES = [partial(Bench.line, BENCH, width) for width in (0.5, 0.8, 1.1, 1.5, 2.0, 2.6)]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """The scheduler's address, and the workers' processes."""
+    folder = tmp_path_factory.mktemp("cluster")
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            (folder / name).mkdir()
+            command = [sys.executable, "-m", "dask", *arguments, "--host", "127.0.0.1", "--no-dashboard"]
+            command += ["--dashboard-address", "127.0.0.1:0", "--scheduler-file", folder / "scheduler.json"]
+            environment = os.environ | {"LAYOUTGEN_CACHE": str(folder / name)}
+            process = subprocess.Popen(command, cwd=folder / name, env=environment, stderr=subprocess.DEVNULL)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler", "scheduler", "--port", "0")
+        workers = [start(name, "worker", "--no-nanny", "--nthreads", "1") for name in ("one", "two")]
+        while not _address(folder):
+            assert scheduler.poll() is None
+            time.sleep(0.1)
+        with executor.running_on(_address(folder)):
+            executor._client.get().wait_for_workers(2)
+        yield _address(folder), workers
+
+
+def _address(folder):
+    try:
+        return json.loads((folder / "scheduler.json").read_text())["address"]
+    except (OSError, ValueError):
+        return None
+
+
+def test_many_specs_give_the_same_files_on_a_cluster(cluster, cases, tmp_path):
+    specs = [cases / "four-plus-four.toml", cases / "hairpin-filter.toml"]
+    here, there = (
+        layoutgen.build_many(specs, tmp_path / name, draft=True, scheduler=scheduler)
+        for name, scheduler in (("here", None), ("there", cluster[0]))
+    )
+    assert [each.folder.name for each in there] == ["four-plus-four", "hairpin-filter"]
+    for local, remote in zip(here, there, strict=True):
+        assert (local.folder / ".layoutgen-files.json").read_text() == (
+            remote.folder / ".layoutgen-files.json"
+        ).read_text()
+
+
+def test_a_search_gives_the_same_design_on_a_cluster(cluster, cases, tmp_path):
+    here, there = (
+        layoutgen.build(cases / "source-load-pair.toml", tmp_path, draft=True, scheduler=each)
+        for each in (None, cluster[0])
+    )
+    assert here.report == there.report
+
+
+def test_a_table_survives_the_end_of_a_worker_and_is_the_same_as_a_local_one(cluster, tmp_path, monkeypatch):
+    (address, workers), told = cluster, []
+
+    def end_one_part_way(message):
+        told.append(message)
+        if "1 of 6" in message:
+            workers[0].kill()
+
+    monkeypatch.setenv("LAYOUTGEN_CACHE", str(tmp_path / "remote"))
+    with executor.running_on(address):
+        remote = computed(Mode, LINES, "lines", end_one_part_way)
+    assert (workers[0].wait(), workers[1].poll(), told[-1]) == (-9, None, "Lines: 6 of 6 done")
+    assert len(list((tmp_path / "remote").rglob("*.npz"))) == len(LINES)
+    monkeypatch.setenv("LAYOUTGEN_CACHE", str(tmp_path / "local"))
+    with executor.running_on(None):
+        assert computed(Mode, LINES, "lines", print) == remote
+
+
+def test_an_interrupted_run_goes_on_from_the_cache():
+    def interrupt(message):
+        if "2 of 3" in message:
+            raise KeyboardInterrupt
+
+    calls, told = [partial(pow, 2, k) for k in range(3)], []
+    with pytest.raises(KeyboardInterrupt):
+        computed(int, calls, "powers", interrupt)
+    assert computed(int, calls, "powers", told.append) == [1, 2, 4]
+    assert told[1:] == ["Powers: 3 of 3 done"]
+
+
+def test_an_address_that_is_none_gets_a_message(cases, tmp_path):
+    with pytest.raises(layoutgen.InputError, match="no Dask scheduler answers at 'nonsense://'"):
+        layoutgen.build(cases / "hairpin-filter.toml", tmp_path / "out", scheduler="nonsense://")
+    with pytest.raises(layoutgen.InputError, match="that of another spec"):
+        layoutgen.build_many([cases / "hairpin-filter.toml"] * 2, tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -9,18 +9,22 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
+from shapely import Point
 
 import layoutgen
 from layoutgen.artwork.folder import read_build
 from layoutgen.inputs.housing import read_housing
 from layoutgen.inputs.touchstone import read_touchstone
+from layoutgen.metrics.decoupling import bare
 
 HERE = Path(__file__).parent
 
 
 def picture(result):
     figure, report = Figure(figsize=(10, 3.9), layout="constrained"), result.report
-    part, plot = figure.subplots(1, 2, width_ratios=[1, 1.3])
+    bands = [goal["band_hz"] for goal in report["goals"] if goal["name"] == "return_loss"]
+    bands = np.divide([[np.min(bands), np.max(bands)]] if report["kind"] == "c-crdn" else bands, 1e9)
+    part, *plots = figure.subplots(1, 1 + len(bands), width_ratios=[len(bands), *[1.3] * len(bands)])
     (draw_housing if report["technology"] == "cavity" else draw_board)(part, result.folder)
     for each in report.get("parts", ()):
         length, width = report["chip"]["size_mm"][:2] if each["kind"] == "chip" else (1.0, 0.5)
@@ -30,15 +34,21 @@ def picture(result):
     part.margins(0.16, 0.1)
     part.set_axis_off()
 
+    for plot, band in zip(plots, bands, strict=True):
+        draw_response(plot, result, band)
+    return figure
+
+
+def draw_response(plot, result, band):
+    report = result.report
     files, goals = report["files"], report["goals"]
-    edges = [goal["band_hz"] for goal in goals if goal["name"] == "return_loss"]
-    band = np.array([np.min(edges), np.max(edges)]) / 1e9
     plot.axvspan(*band, color="#e8f0fa")
     if "antennas" in files:
-        curves(plot, result.folder / files["antennas"], ", bare", "#8a94a1")
-        curves(plot, result.folder / files["system"], ", with the network", "#0b62c4")
+        dummies = [each["port"] - 1 for each in report.get("elements", ()) if each["role"] == "dummy"]
+        curves(plot, result.folder / files["antennas"], ", bare", "#8a94a1", dummies)
+        curves(plot, result.folder / files["system"], ", network", "#0b62c4")
         floor = -10 * round(goals[0]["wanted_db"] / 5)
-        plot.set(xlim=band * [0.92, 1.08], ylim=(floor, 0), title="Full-wave solve, antennas attached")
+        plot.set(xlim=band * [0.92, 1.08], ylim=(floor, 0), title="Full-wave, antennas attached")
     else:
         curves(plot, result.folder / files["network"], "", "#0b62c4")
         for k, goal in enumerate(goals):
@@ -46,9 +56,8 @@ def picture(result):
         plot.set(ylim=(-70, 0), title="Full-wave solve")
         plot.margins(x=0)
     plot.set(xlabel="Frequency (GHz)", ylabel="dB")
-    plot.legend(loc="lower center", ncols=2 if "antennas" in files else 3)
+    plot.legend(loc="lower center", ncols=2 if "antennas" in files else 3, fontsize="small", columnspacing=1)
     plot.grid(alpha=0.3)
-    return figure
 
 
 def draw_board(axes, folder):
@@ -59,7 +68,10 @@ def draw_board(axes, folder):
     for via in layout.vias:
         axes.add_patch(Circle((via.x_mm, via.y_mm), via.drill_mm / 2, color="black"))
     for port in layout.ports:
-        name_port(axes, port.name, (port.x_mm, port.y_mm), port.facing)
+        if layout.outline.exterior.distance(Point(port.x_mm, port.y_mm)) < 1:
+            name_port(axes, port.name, (port.x_mm, port.y_mm), port.facing)
+        else:
+            axes.add_patch(Circle((port.x_mm, port.y_mm), port.width_mm, fill=False))
 
 
 def draw_housing(axes, folder):
@@ -82,15 +94,16 @@ def draw_housing(axes, folder):
 
 
 def name_port(axes, name, place, facing):
-    shift = {"+y": (0, 9), "-y": (0, -11), "-x": (-28, 0), "+x": (30, 0)}[facing]
+    shift = {"+y": (0, 9), "-y": (0, -11), "-x": (-28, 0), "+x": (26, 0)}[facing]
     axes.annotate(name, place, shift, textcoords="offset points", ha="center", va="center")
 
 
-def curves(plot, path, suffix, colour):
+def curves(plot, path, suffix, colour, dummies=()):
+    """Of the worst pair and the worst port."""
     response = read_touchstone(path).response()
-    for row, name, dash in ((1, "S21", "-"), (0, "S11", "--")):
-        levels = 20 * np.log10(np.abs(response.s[:, row, 0]))
-        plot.plot(response.hertz / 1e9, levels, dash, color=colour, label=name + suffix)
+    system = bare(response.s, dummies)
+    for figure, name, dash in (("isolation", "Sij", "-"), ("return_loss", "Sii", "--")):
+        plot.plot(response.hertz / 1e9, -system.levels(figure), dash, color=colour, label=name + suffix)
 
 
 if __name__ == "__main__":

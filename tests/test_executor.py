@@ -69,7 +69,7 @@ def test_many_specs_give_the_same_files_on_a_cluster(cluster, cases, tmp_path):
 
 def test_a_search_gives_the_same_design_on_a_cluster(cluster, cases, tmp_path):
     here, there = (
-        layoutgen.build(cases / "source-load-pair.toml", tmp_path, draft=True, scheduler=each)
+        layoutgen.build(cases / "monopole-triangle.toml", tmp_path, draft=True, scheduler=each)
         for each in (None, cluster[0])
     )
     assert here.report == there.report

@@ -8,7 +8,7 @@ import layoutgen
 from layoutgen.circuit.response import Response
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.process import load_process
-from layoutgen.inputs.spec import load_spec
+from layoutgen.inputs.spec import load_spec, spec_from_mapping
 from layoutgen.inputs.touchstone import read_touchstone
 
 
@@ -29,6 +29,10 @@ def test_the_filter_and_matrix_examples_build(tmp_path):
         report = layoutgen.build(tomllib.loads(spec), tmp_path, draft=True).report
         built.append((report["status"], report["topology"]["name"]))
     assert built == [("met", "quadruplet"), ("met", "triplet")]
+
+
+def test_the_array_example():
+    assert len(spec_from_mapping(tomllib.loads(example("arrays.md"))).array.positions_mm) == 8
 
 
 def test_the_process_example(tmp_path):

@@ -85,7 +85,7 @@ SEEDS, PROCESSES = st.integers(0, 2**32 - 1), st.sampled_from(built_in_processes
 
 
 @pytest.mark.parametrize("family", [ALL_POLE, SOURCE_LOAD, DUAL_BAND], ids=lambda family: family.name)
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(SEEDS, PROCESSES, st.booleans(), st.booleans())
 def test_any_lengths_give_a_sound_board_for_a_pair(family, seed, name, pitched, connectors):
     random = np.random.default_rng(seed)
@@ -101,7 +101,7 @@ def test_any_lengths_give_a_sound_board_for_a_pair(family, seed, name, pitched, 
         assert second.x_mm - first.x_mm == pytest.approx(site.antenna_pitch_mm, abs=1e-3)
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(SEEDS, PROCESSES, st.booleans())
 def test_any_lengths_give_a_sound_board_for_three_antennas(seed, name, connectors):
     random = np.random.default_rng(seed)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from chips import COFIRING, carrier, drafted
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from layoutgen.artwork.tapes import tapes_of
@@ -39,6 +39,7 @@ PLAN = floorplan(COFIRING, PACKAGE)
 
 
 @given(st.integers(0, 2**32 - 1))
+@example(95)  # an odd number of micrometres between the plates
 def test_any_process_and_package_give_a_clean_chip_that_fits_or_a_package_that_would_do(seed):
     random = np.random.default_rng(seed)
     width, gap, via, edge = random.choice([0.05, 0.075, 0.1, 0.125, 0.15, 0.2], 4).tolist()

@@ -54,7 +54,7 @@ class Floorplan:
     @property
     def split(self) -> float:
         """Half the gap between the two halves' plates."""
-        return max(self.track, self.process.rules.gap_mm) / 2
+        return math.ceil(500 * max(self.track, self.process.rules.gap_mm) - 1e-6) / 1000
 
     @property
     def largest(self) -> dict[str, tuple[float, float]]:

@@ -49,8 +49,11 @@ def tune(
         if tuner.margin_db > 0:
             break
     tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
+    if tuner.margin_db > HOPEFUL_DB:
+        tuner.learn_thickness()
+        tuner.tune()
     dimensions, network, coarser = _judge_finely(tuner, objective, mesh)
-    thick = tuner.trials.solve(design.cell.layout(dimensions), COARSER[mesh], thick=True)
+    thick = tuner.as_made(dimensions)
     as_made, limits = with_thickness(network, coarser, thick, objective.bands, spread)
     evidence = Evidence(mesh, coarser, as_made, limits, tuple(trials.steps))
     if isinstance(design.cell, CarrierCell) and (bare := thick[0].bare):

@@ -31,6 +31,8 @@ class Tuner:
         self.trials, self.objective, self.cell, self.mesh = trials, objective, cell, mesh
         self.probes = objective.dense_probes()
         self.finer = [Refinement() for _ in trials.scorecard.bands]
+        self.thick = list(self.finer)
+        self.made: tuple[Floats, list[Solution]] | None = None
         self.caution = FIRST_CAUTION
         self.best, self.solutions = self._solve(dimensions)
 
@@ -41,6 +43,24 @@ class Tuner:
     @property
     def margin_db(self) -> float:
         return self._judge(self.best).margin_db(self.dimensions)
+
+    @property
+    def clear(self) -> bool:
+        """Whether the goals are met with room for the verdict's mesh, as a sheet and as made."""
+        sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins
+        return bool(sheet.min() > CLEAR_DB and as_made.min() > CLEAR_DB / 2)
+
+    def learn_thickness(self) -> None:
+        """Solve the best board with thick copper, whose effect on a narrow gap the circuit knows only roughly."""
+        solutions = self.trials.solve(self.cell.layout(self.dimensions), self.mesh, thick=True)
+        self.thick = [each.thickness(own.response) for each, own in zip(self.best, solutions, strict=True)]
+        self.made = self.dimensions, solutions
+
+    def as_made(self, dimensions: Floats) -> list[Solution]:
+        """This board with thick copper."""
+        if self.made and self.made[0] is dimensions:
+            return self.made[1]
+        return self.trials.solve(self.cell.layout(dimensions), self.mesh, thick=True)
 
     def learn(self, finer: Response) -> None:
         """Take account of a finer mesh's solve of the best board."""
@@ -59,9 +79,7 @@ class Tuner:
                 return
             proposed = _step(judge, here, self.caution)
             expected, record = judge.worth(proposed), self._judge(self.best).worth(self.dimensions)
-            if expected - record < WORTH_A_SOLVE[self.margin_db > CLEAR_DB] and (
-                current is self.best or self.margin_db > CLEAR_DB
-            ):
+            if expected - record < WORTH_A_SOLVE[self.clear] and (current is self.best or self.clear):
                 return
             surrogates, solutions = self._solve(proposed)
             found = self._judge(surrogates).worth(proposed)
@@ -76,7 +94,7 @@ class Tuner:
                 self.best, self.solutions = surrogates, solutions
 
     def _judge(self, surrogates: list[Surrogate]) -> Judge:
-        models = list(map(Surrogate.refined, surrogates, self.finer))
+        models = [each.refined(a).refined(b) for each, a, b in zip(surrogates, self.finer, self.thick, strict=True)]
         return Judge(
             self.cell, self.objective, self.probes, lambda trials: np.hstack([each(trials) for each in models])
         )

@@ -18,7 +18,7 @@ STEP = 1e-5
 
 @dataclass(frozen=True, eq=False)
 class Refinement:
-    """What a finer mesh adds to a surrogate. Held mostly as errors in the circuit, it carries over to nearby boards."""
+    """What another solve adds to a surrogate. Held as errors in the circuit, it carries over to nearby boards."""
 
     errors: Floats | float = 0.0
     remainder: Complexes | float = 0.0
@@ -41,6 +41,12 @@ class Surrogate:
 
     def refined(self, by: Refinement) -> "Surrogate":
         return replace(self, errors=self.errors + by.errors, remainder=self.remainder + by.remainder)
+
+    def thickness(self, thick: Response) -> Refinement:
+        """What the circuit misses at the probes with thick copper, from such a solve of the same board."""
+        hertz, made = self.probes.hertz, self.probes.corners * [0, 0, 1]
+        expected = self.cell.circuit(self.about[None], hertz, made, self.errors)[0] + self.remainder
+        return Refinement(0.0, (thick.at(hertz) - expected) * made[:, 2, None, None])
 
     def refinement(self, finer: Response) -> Refinement:
         """From a finer mesh's solve of the board that this surrogate was aligned on."""

@@ -56,7 +56,8 @@ def ranked(
             if plan not in rated or worth > rated[plan].worth:
                 rated[plan] = Rated(worth, replace(design, dimensions=dimensions))
             robust |= weakest > -0.05
-        if robust and quick:
+        # A second stub makes a larger board and a sharp resonance between the two, for margin that is not needed.
+        if robust and not objective.centred:
             break
     return sorted(rated.values(), key=lambda each: -each.worth)
 

@@ -30,9 +30,10 @@ class Curve:
 
     def where(self, y: float) -> float:
         """The least abscissa at which the curve takes this value."""
-        found = self._spline.solve(y, extrapolate=False)
+        # Rounding can hide a root that lies at the very end of the table.
+        found = np.r_[self._spline.solve(y, extrapolate=False), np.log(self.x)[np.isclose(self.y, y, 1e-12, 0)]]
         if len(found) == 0:
             raise OutsideTableError(
                 f"no {self.name} gives {y:.4g}: the table spans {self.y.min():.4g} to {self.y.max():.4g}"
             )
-        return float(np.exp(found[0]))
+        return float(np.exp(found.min()))

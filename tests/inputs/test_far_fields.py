@@ -67,6 +67,11 @@ def hfss_table(field):
     return ",".join(['"Freq [GHz]"', '"Phi [deg]"', '"Theta [deg]"', *names]) + "\n" + values
 
 
+def hfss_table_from_a_spreadsheet(field):
+    lines = hfss_table(field).replace(",", ";").replace(".", ",").splitlines()
+    return "sep=;\nPort patterns\n" + "".join(f"note;{line};\n;;;\n" for line in lines)
+
+
 def loaded(folder, texts, encoding="utf-8"):
     paths = [folder / f"{k}.txt" for k in range(len(texts))]
     for path, text in zip(paths, texts, strict=True):
@@ -88,7 +93,9 @@ def nec2c(folder, loads, ports=(1, 2)):
     return (folder / "out.txt").read_text()
 
 
-@pytest.mark.parametrize("write", [cst_source, cst_table, cst_through_the_pole, hfss_data, hfss_table])
+@pytest.mark.parametrize(
+    "write", [cst_source, cst_table, cst_through_the_pole, hfss_data, hfss_table, hfss_table_from_a_spreadsheet]
+)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_every_export_gives_the_same_patterns(tmp_path, write, encoding):
     patterns, warnings = loaded(tmp_path, list(map(write, TRUE.fields)), encoding)

@@ -10,7 +10,7 @@ from closed_forms import coupled_modes, microstrip
 import layoutgen
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.inputs.process import built_in_processes, load_process
-from layoutgen.technology.curve import OutsideTableError
+from layoutgen.technology.curve import Curve, OutsideTableError
 from layoutgen.technology.microstrip import tabulation
 from layoutgen.technology.microstrip.fixtures import Bench
 from layoutgen.technology.microstrip.tables import Tables, look_up
@@ -96,3 +96,10 @@ def test_a_users_own_process_is_tabulated_and_built_on(tmp_path, cases):
     assert layoutgen.build(
         tmp_path / "spec.toml", tmp_path / "out", antennas=cases / "monopole-pair.s2p", draft=True
     ).ok
+
+
+def test_every_value_in_a_curve_is_found_again_even_at_its_ends():
+    random = np.random.default_rng(0)
+    for _ in range(100):
+        curve = Curve("x", np.geomspace(0.05, 0.95, 5), np.sort(random.uniform(0.5, 70, 5)))
+        assert [curve.where(y) for y in curve.y] == pytest.approx(curve.x)

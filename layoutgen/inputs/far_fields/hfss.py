@@ -1,6 +1,7 @@
 """HFSS's far-field data files (.ffd), and its tables of rE. Both are taken to be for 1 W, as HFSS drives a port."""
 
 import re
+from itertools import dropwhile
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.errors import InputError
 from layoutgen.inputs.far_fields.export import Export, Lines, from_decibels, gain_per_volt, numbered, polar, row, table
 
+HEADER = re.compile(r"\(re(theta|phi)\)")
 _COLUMN = re.compile(r"([\w()]+) *\[([^\]]*)\]")
 _UNITS = {"kv": 1e3, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "rad": 180 / np.pi}
 
@@ -36,18 +38,26 @@ def read_data(text: str, source: str) -> list[Export]:
 
 
 def read_table(text: str, source: str) -> list[Export]:
-    (_, header), *lines = numbered(text)
-    found = _COLUMN.findall(header.lower())
-    values = table(
-        source, lines, max(len(re.split(r"[,;\t]", re.sub(r'"[^"]*"', "x", header).strip(",;"))), len(found))
+    """Lines above the header, empty rows, and columns with no unit are passed over, as a spreadsheet may add them."""
+    lines = [(number, line) for number, line in enumerate(text.lower().split("\n"), 1) if line.strip(',;\t "')]
+    (first, header), *lines = dropwhile(lambda each: not HEADER.search(each[1]), lines)
+    mark = max(",;\t", key=header.count)
+
+    def cells(line: str) -> list[str]:
+        return re.split(f'{mark}(?=(?:[^"]*"[^"]*")*[^"]*$)', line) if '"' in line else line.split(mark)
+
+    found = {k: match for k, cell in enumerate(cells(header[:10_000])) if (match := _COLUMN.search(cell))}
+    kept = (
+        (number, ";".join(cell for k, cell in enumerate(cells(line[:10_000])) if k in found)) for number, line in lines
     )
-    columns = {name: values[:, k] * _UNITS.get(unit, 1) for k, (name, unit) in enumerate(found)}
+    values = table(source, kept, len(found)).T
+    columns = {match[1]: column * _UNITS.get(match[2], 1) for match, column in zip(found.values(), values, strict=True)}
     try:
         angles = np.column_stack([columns["theta"], columns["phi"]])
         fields = np.column_stack([_component(columns, name) for name in ("retheta", "rephi")]) * gain_per_volt(1)
     except KeyError as error:
         raise InputError(
-            f"{source}: line 1: it has no column {error.args[0]}; export Theta, Phi, and the real and imaginary "
+            f"{source}: line {first}: it has no column {error.args[0]}; export Theta, Phi, and the real and imaginary "
             "parts of rETheta and rEPhi, with each trace in one column"
         ) from None
     if "freq" not in columns:

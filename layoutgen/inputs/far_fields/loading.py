@@ -29,7 +29,7 @@ MISMATCH = 0.1  # in a reflection, or in a correlation
 READERS: dict[str, Callable[[str, str], list[Export]]] = {
     r"\A\s*//": cst.read_source,
     r"\A\s*theta *\[deg\.\]": cst.read_table,
-    r"\A\s*.*\(re(theta|phi)\)": hfss.read_table,
+    hfss.HEADER.pattern: hfss.read_table,
     r"antenna input parameters|numerical electromagnetics code": nec.read_nec,
     r"\A\s*([-+\d.e]+[ \t,;]+){2}\d+ *\n": hfss.read_data,
 }

@@ -22,7 +22,7 @@ class Direct(Rung):
 
     @property
     def summary(self) -> str:
-        return "a thin line straight between the ports"
+        return "a thin line that joins the ports"
 
     def ranges(self, kit: Kit) -> tuple[dict[str, Range], dict[str, Range]]:
         half = 25 * kit.mm_per_degree, 170 * kit.mm_per_degree

@@ -55,14 +55,6 @@ def load_states(
     )
 
 
-def load_antennas(
-    source: "Path | Network | None", bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
-) -> Antennas:
-    """Those of one state."""
-    sweeps = [] if source is None else [read_sweep(source, spec_source)]
-    return load_states(sweeps, bands, most_ports, symmetric, spec_source)[0]
-
-
 def antennas_from_sweep(
     sweep: Sweep, name: str, bands: Sequence[Band], most_ports: int, symmetric: bool, spec_source: str
 ) -> Antennas:

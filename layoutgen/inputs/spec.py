@@ -104,7 +104,8 @@ def brief_from_mapping(
     values = _without_none(values)
     check_format(values, FORMAT, source)
     # With no kind given, any model will report the missing or misspelt key.
-    kind = KINDS[_choice(values.get("kind", next(iter(KINDS))), "kind", tuple(KINDS), tuple(KINDS), source)]
+    kinds = tuple(KINDS)
+    kind = KINDS[_choice(values.get("kind", kinds[0]), "kind", kinds, kinds, source)]
     model = kind.model(values.get("technology"))
     if model not in (FilterTable, MatrixTable) and "technology" in values:
         # Checked ahead of the model, to which another technology's keys would be unknown.

@@ -25,11 +25,6 @@ def transversal_matrix(
     return from_couplings(("S", "L"), 2, entries, centre_hz, FRACTIONAL_BANDWIDTH)
 
 
-def direct_coupling(through: float) -> float:
-    """The m_SL that alone passes this abs(S21)."""
-    return float((1 - np.sqrt(1 - through**2)) / through)
-
-
 def synthesise(
     antennas: Complexes, hertz: Floats, lines: tuple[float, ...], largest_coupling: float, largest_direct: float
 ) -> Circuit:

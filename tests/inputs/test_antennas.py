@@ -6,7 +6,7 @@ import pytest
 import skrf
 
 from layoutgen.errors import InputError
-from layoutgen.inputs.antennas import load_antennas
+from layoutgen.inputs.antennas import load_states, read_sweep
 from layoutgen.inputs.goals import Band
 
 WIFI = Band(2.4e9, 2.4835e9)
@@ -20,7 +20,8 @@ def pair(cases):
 
 
 def load(source, band=WIFI, symmetric=False):
-    return load_antennas(source, [band], 2, symmetric, "pair.toml")
+    sweeps = [] if source is None else [read_sweep(source, "pair.toml")]
+    return load_states(sweeps, [band], 2, symmetric, "pair.toml")[0]
 
 
 def test_a_file_and_a_network_give_the_same_data(cases, pair):
@@ -43,8 +44,8 @@ def test_complex_references_are_undone(pair, waves, tmp_path):
 
 def test_scikit_rf_is_not_imported_for_a_file(cases):
     code = (
-        "import sys; from layoutgen.inputs.antennas import load_antennas, Band;"
-        "load_antennas(sys.argv[1], [Band(2e9, 3e9)], 2, False, ''); print('skrf' in sys.modules)"
+        "import sys; from layoutgen.inputs.antennas import load_states, read_sweep, Band;"
+        "load_states([read_sweep(sys.argv[1], '')], [Band(2e9, 3e9)], 2, False, ''); print('skrf' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code, cases / "close-pair.s2p"], text=True).strip() == "False"
 

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
-from layoutgen.circuit.algebra import s_from_y
 from layoutgen.circuit.matrix import equivalent_matrix, from_couplings
 from layoutgen.circuit.rotation import rotated, transversal
 from layoutgen.inputs.touchstone import read_touchstone
 from layoutgen.synthesis import all_pole
 from layoutgen.synthesis.shunt import behind_lines, nulling_lines
-from layoutgen.synthesis.source_load import direct_coupling, synthesise, transversal_matrix
+from layoutgen.synthesis.source_load import synthesise, transversal_matrix
 
 CENTRE = np.array([2.45e9])
 A3 = transversal_matrix((0.8210, 0.5709), (5.4818, -2.6511), 1, 2.45e9)
@@ -35,8 +34,8 @@ def test_the_rotations_of_the_transversal_form(degrees, expected):
 
 
 def test_the_direct_coupling_alone():
-    assert direct_coupling(0.579) == pytest.approx(0.3190, abs=1e-4)
-    assert abs(s_from_y(np.array([[0, 0.319j], [0.319j, 0]]))[1, 0]) == pytest.approx(0.579, abs=1e-3)
+    alone = transversal_matrix((0, 0), (1, -1), 0.3190, 2.45e9)
+    assert abs(alone.s(CENTRE)[0, 1, 0]) == pytest.approx(0.579, abs=1e-3)
 
 
 def test_table_2_3():

@@ -9,8 +9,8 @@ from layoutgen.circuit.response import Response
 from layoutgen.commands.decoupler import pair_boards
 from layoutgen.em.solver import Solution
 from layoutgen.geometry.process import Spread
-from layoutgen.inputs.antennas import load_antennas
 from layoutgen.inputs.spec import load_spec
+from layoutgen.inputs.touchstone import read_touchstone
 from layoutgen.progress import silent
 from layoutgen.synthesis.decoupling import objective_for
 from layoutgen.synthesis.objective import nominal
@@ -22,7 +22,7 @@ from layoutgen.tuning.decoupler.course import tune
 @pytest.fixture(scope="module")
 def problem(cases):
     spec = load_spec(cases / "monopole-pair.toml")
-    antennas = load_antennas(spec.antennas, spec.bands, 2, False, "spec").response
+    antennas = read_touchstone(spec.antennas).response()
     objective = objective_for(spec.goals, antennas)
     return spec, objective, pair_boards(replace(spec, topology="all-pole"), objective, True, silent)[0]
 

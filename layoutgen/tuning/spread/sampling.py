@@ -14,7 +14,8 @@ from layoutgen.tuning.spread.model import Variation
 Distribution = Literal["normal", "uniform"]
 SIGMAS = 3  # of a normal error, to its limit
 CONFIDENCE = 0.95
-POINTS = {False: 9, True: 41}  # in each goal's band: for a network with antennas, and for a filter
+POINTS = {2: 41, 4: 21, 6: 15}  # in each goal's band, by the count of ports
+FEWEST_POINTS = 7
 ENTRIES = 300_000  # of S in one batch
 PLOTTED = 2000  # draws
 PERCENTILES = (5, 50, 95)
@@ -89,7 +90,7 @@ def sample(variation: Variation, card: Scorecard, errors: Floats) -> Sample:
     known = np.vstack([np.zeros(count), np.kron(np.eye(count), [[-1], [1]])])
     every = np.vstack([known, errors])
     for band in dict.fromkeys(goal.band for goal in card.goals):
-        hertz = band.sweep(POINTS[not card.antennas])
+        hertz = band.sweep(POINTS.get(ports, FEWEST_POINTS))
         columns = {each: each.goal for each in card.columns if each.goal and each.band == band}
         figures: dict[Column, list[Floats]] = {each: [] for each in columns}
         curves: dict[Column, list[Floats]] = {each: [] for each in columns}

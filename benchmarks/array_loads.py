@@ -19,7 +19,7 @@ from layoutgen.synthesis.decoupling import objective_for
 from layoutgen.technology.microstrip.array.proposal import LARGE_EFFORT, best_loads, problem_of
 from layoutgen.technology.microstrip.suitability import kit_of
 
-PITCH_MM = 130
+PITCH_MM = 400
 RADIATORS, DUMMIES = 17.678 * 1j ** np.arange(4), (9 + 9j) * 1j ** np.arange(4)
 KEYS = {"kind": "dummy-array", "technology": "microstrip", "process": "fr4-0.8mm", "bands": ["2590-2610 MHz"]}
 GOALS = {"isolation": "18 dB", "return_loss": "10 dB"}

@@ -95,7 +95,7 @@ def draw_housing(axes, folder):
 
 def name_port(axes, name, place, facing):
     shift = {"+y": (0, 9), "-y": (0, -11), "-x": (-28, 0), "+x": (26, 0)}[facing]
-    axes.annotate(name, place, shift, textcoords="offset points", ha="center", va="center")
+    axes.annotate(name, place, shift, textcoords="offset points", ha="center", va="center", size=8)
 
 
 def curves(plot, path, suffix, colour, dummies=()):

@@ -1,6 +1,7 @@
 """From an array to dimensioned boards, on the circuit model: find the loads, choose their stubs, place the lines."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -19,11 +20,11 @@ from layoutgen.technology.microstrip.kit import Kit
 
 MOST_WHOLE = 12  # antennas. A larger array's board is neither polished nor solved as a whole.
 MOST_DESIGNS = 3
-SMALL_EFFORT, LARGE_EFFORT = (12, 60), (4, 120)  # starts, and steps for each norm
+SMALL_EFFORT, LARGE_EFFORT = (12, 60), (3, 120)  # starts, and steps for each norm
 NEAR_SHORT = np.radians(30)
 SHORT_WORTH_DB = 0.3
 GROUND = "The board ends near its copper. Bond it to a ground as large as the one that the antennas' data had."
-NEARLY = np.radians(12)  # a line this much too short to draw is lengthened, and any shorter gains half a wave
+NEARLY = np.radians(12)  # a line too short to draw gains half a wave, or if only by this much may be lengthened
 
 
 def propose(spec: ArraySpec, kit: Kit, objective: DecouplingObjective) -> list[Design[LineCell]]:
@@ -67,11 +68,13 @@ def best_loads(kit: Kit, problem: Problem, starts: int, steps: int) -> list[tupl
     turned, count = float(np.arctan(via[1])), len(problem.radiators)
     for x in ideal_loads(problem, starts, steps)[:4]:
         angles, lines, stubs = problem.split(x)
-        lines = (lines - line + NEARLY) % np.pi + line - NEARLY
+        wrapped = np.unique(
+            np.array([(lines - line + each) % np.pi + line - each for each in (NEARLY, 0)]).round(9), axis=0
+        )
         chosen, loads = shorted_where_shorter(angles, opened, shorted + turned)
         # A plain via is a little longer than a short, and may do as well as a quarter wave of open stub.
         near = ~chosen & (np.abs(loads - np.pi / 2) < NEAR_SHORT)
-        for shorts in [chosen, *[chosen | near] * bool(near.any())]:
+        for shorts, lines in product([chosen, *[chosen | near] * bool(near.any())], wrapped):
             start = np.r_[np.where(chosen, loads - turned, loads * ~shorts), lines, stubs]
             low = np.r_[np.where(shorts, shorted, opened), np.repeat([line, stub], count)] + 0.01
             high = np.r_[np.full(len(loads), 0.75 * np.pi), np.repeat([line + 1.1 * np.pi, LONGEST_STUB], count)]

@@ -81,14 +81,17 @@ def test_a_mapping_and_a_scikit_rf_network_give_the_same_design(draft, cases, tm
 
 
 def test_goals_out_of_reach_are_missed_with_a_band_that_would_do(cases, tmp_path):
-    result = run("build", cases / "close-pair.toml", "-o", tmp_path / "wide", "--draft")
+    spec = (cases / "close-pair.toml").read_text().replace("[goals]", 'topology = "all-pole"\n[goals]')
+    (tmp_path / "wide.toml").write_text(spec)
+    shutil.copy(cases / "close-pair.s2p", tmp_path)
+    result = run("build", tmp_path / "wide.toml", "-o", tmp_path / "wide", "--draft")
     report = json.loads((tmp_path / "wide" / "report.json").read_text())
     assert (result.returncode, report["status"], report["drc"]) == (1, "missed", [])
     assert "Goals missed" in result.stdout
     assert "sharpest mode has a Q" in result.stdout
     assert report["efficiency"]["achieved"] > report["efficiency"]["bare"] - 0.03
     suggested = result.stdout.split('bands = ["')[1].split('"')[0]
-    (tmp_path / "narrow.toml").write_text((cases / "close-pair.toml").read_text().replace("2.4-2.4835 GHz", suggested))
+    (tmp_path / "narrow.toml").write_text(spec.replace("2.4-2.4835 GHz", suggested))
     assert layoutgen.build(
         tmp_path / "narrow.toml", tmp_path / "narrow", antennas=cases / "close-pair.s2p", draft=True
     ).ok

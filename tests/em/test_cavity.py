@@ -51,6 +51,7 @@ def test_a_mode_far_from_the_guess_is_the_same_mode():
     assert far == pytest.approx(near, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_fed_cavity_is_passive_and_reciprocal_and_its_slopes_are_true():
     plain = CavityBench(2.3e9, sizes_at(2.3e9, 2.0, 7.0)).row_of(1, 4.5)
     cavity = plain.cavities[0]

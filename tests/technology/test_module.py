@@ -84,6 +84,7 @@ def test_a_shipped_row_is_what_the_solver_gives():
     assert vars(measure(chip, "helix-6", row.size_mm)) == pytest.approx(vars(row), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_soldered_chip_is_passive_symmetric_and_near_what_its_tables_say():
     module = drafted()[1]
     solved = solve_mounted(module.chip, module.board, module.response.hertz[-1], "draft")

@@ -1,8 +1,9 @@
 """Where jobs run: in this process, or on a Dask cluster. A job takes nothing from a disk, and returns all it finds."""
 
+import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
@@ -13,6 +14,8 @@ from layoutgen.errors import InputError, LayoutgenError
 from layoutgen.version import source_digest
 
 CONNECT_SECONDS, WORKER_SECONDS = 10, 60
+# The cores that this process may use: threads beyond them would only wait on each other.
+WORKERS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 Result = TypeVar("Result")
 _client: ContextVar[Any] = ContextVar("client", default=None)
 _alone = threading.Lock()
@@ -61,8 +64,11 @@ def completed(jobs: Sequence[Callable[[], Result]]) -> Iterator[tuple[int, Resul
             future.release()
 
 
-def results(jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-    """In the order of the jobs."""
+def results(jobs: Sequence[Callable[[], Result]], threaded: bool = False) -> list[Result]:
+    """In the order of the jobs. Here, `threaded` ones share the cores; that pays only for work on large arrays."""
+    if threaded and not is_remote():
+        with ThreadPoolExecutor(WORKERS) as pool:
+            return list(pool.map(lambda job: job(), jobs))
     found = dict(completed(jobs))
     return [found[k] for k in range(len(jobs))]
 

@@ -16,9 +16,10 @@ from layoutgen.arrays import Complexes, Floats, Integers
 from layoutgen.em.delaunay import sides
 from layoutgen.em.model import HEXAGON_RADIUS, Model, outline_of
 from layoutgen.em.sensitivity import Sensitivity
-from layoutgen.em.settings import WORKERS, port_factor, wavenumber
+from layoutgen.em.settings import port_factor, wavenumber
 from layoutgen.em.sweep import Reduced
 from layoutgen.em.triangulation import Triangulation, rings_of
+from layoutgen.executor import WORKERS
 
 
 def sensitivity(reduced: Reduced, hertz: Floats) -> Sensitivity:

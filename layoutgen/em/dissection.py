@@ -1,15 +1,17 @@
-"""The order in which to eliminate unknowns: nested dissection of the triangles by straight cuts."""
+"""The order in which to eliminate unknowns: nested dissection of the triangles by straight or spectral cuts."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import eigsh
 
 from layoutgen.arrays import Flags, Floats, Integers
 from layoutgen.em.delaunay import neighbours
 from layoutgen.em.triangulation import Triangulation
 
 LEAF_TRIANGLES = 2
+SPECTRAL_TRIANGLES = 150  # from here up, a cut that winds between the lines repays the finding
 CUT_DIRECTIONS = np.array([[1, 0.01], [0.01, 1], [1, 1], [1, -1]])
 
 
@@ -31,6 +33,7 @@ def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
     unknowns = np.split(incidence.indices, incidence.indptr[1:-1])
     shared_by = np.bincount(incidence.indices)
     fronts: list[Front] = []
+    leaves = np.zeros((2, len(shared_by)), dtype=np.int64)  # the first and the last that each unknown lies on
 
     def visit(members: Integers, pairs: Integers) -> Integers:
         """Returns the region's border, each unknown once for every triangle of the region that it lies on."""
@@ -38,18 +41,33 @@ def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
         if len(members) <= LEAF_TRIANGLES:
             parts = [unknowns[k] for k in members]
         else:
-            first = _bisect(along[members], pairs)
+            ways = along[members]
+            if len(members) >= SPECTRAL_TRIANGLES:
+                ways = np.hstack([ways, _slowest_modes(len(members), pairs) @ CUT_DIRECTIONS.T])
+            first = _bisect(ways, pairs)
             for side in (first, ~first):
                 parts.append(visit(members[side], (np.cumsum(side) - 1)[pairs[side[pairs].all(axis=1)]]))
                 children.append(len(fronts) - 1)
         touched, count = np.unique(np.concatenate(parts), return_counts=True)
         inside = count == shared_by[touched]
-        fronts.append(Front(touched[inside], touched[~inside], tuple(children)))
+        if not children:
+            leaves[0, touched[leaves[1, touched] == 0]] = leaves[1, touched] = len(fronts) + 1
+        # In this order a region's border falls into a few runs of its parent's front, which add as whole blocks.
+        inner = touched[inside]
+        fronts.append(Front(inner[np.lexsort(leaves[::-1, inner])], touched[~inside], tuple(children)))
         return np.repeat(touched[~inside], count[~inside])
 
     visit(np.arange(len(along)), neighbours(grid.triangles))
     turn = np.argsort(np.concatenate([front.inner for front in fronts]))
     return [replace(front, border=front.border[np.argsort(turn[front.border])]) for front in fronts]
+
+
+def _slowest_modes(size: int, pairs: Integers) -> Floats:
+    """The two of the graph of neighbours that are not constant (Fiedler, 1973)."""
+    graph = sparse.csr_array((np.ones(len(pairs)), pairs.T), shape=(size, size))
+    laplacian = sparse.csc_array(sparse.csgraph.laplacian(graph + graph.T))
+    values, modes = eigsh(laplacian, 3, sigma=-1e-4, v0=np.cos(np.arange(size)), tol=1e-3)
+    return np.asarray(modes[:, np.argsort(values)[1:]])
 
 
 def _bisect(along: Floats, pairs: Integers) -> Flags:

@@ -2,19 +2,24 @@
 
 All functions of height at one place in the plane are eliminated together, so the work is dense LAPACK calls and
 the full matrix is never formed. NGSolve's general sparse Cholesky misses that structure and takes ten times longer.
+The elimination needs double precision: in single, the rounding of the stiffness swamps the mass of thin elements.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from layoutgen.arrays import Flags, Floats, Integers
-from layoutgen.em.dissection import Front
+from layoutgen.em.dissection import Front, stored_entries
 from layoutgen.em.operator import Operator
-from layoutgen.em.settings import WORKERS
+from layoutgen.executor import WORKERS
 
-PANEL = 16
+PANEL = 128  # rows of a Schur complement that are made at once
+BRANCHES = 8  # the subtrees that threads share out; fixed, so that no sum depends on the count of cores
+_UPPER = np.triu(np.ones((48, 48), dtype=bool))  # as large as a block that LAPACK inverts
+Singles = NDArray[np.float32]
 
 
 class Factors:
@@ -22,89 +27,143 @@ class Factors:
 
     def __init__(self, operator: Operator, free: Flags, fronts: list[Front]) -> None:
         self._fronts, self._free = fronts, free
+        self._order = np.concatenate([front.inner for front in fronts])
+        self._turn = np.argsort(self._order)
+        self._starts = np.cumsum([0, *(len(front.inner) for front in fronts)]).tolist()
+        self._borders = [self._turn[front.border] for front in fronts]
         self._heights = np.array([height.ravel() for _, height in operator.terms])
-        self._entries = _entries_by_front(operator, fronts)
-        self._blocks: dict[int, tuple[NDArray[np.float32], NDArray[np.float32]]] = {}
-        self._eliminate(len(fronts) - 1, forks=WORKERS.bit_length() if WORKERS > 1 else 0)
+        self._entries = _entries_by_front(operator, self._turn, self._starts)
+        # Single precision halves the memory, and the sweep's projection removes the rounding that it brings.
+        # One array gets huge pages from the system, which thousands of small ones would not.
+        sizes = [stored_entries([front], free.shape[1]) for front in fronts]
+        self._blocks = np.split(np.empty(sum(sizes), dtype=np.float32), np.cumsum(sizes)[:-1])
+        self._updates: dict[int, Floats] = {}
+        self._branches, self._trunk = _branches(fronts)
+        with ThreadPoolExecutor(WORKERS) as pool:
+            list(pool.map(lambda branch: [self._eliminate(index) for index in branch], self._branches))
+            for index in self._trunk:
+                self._eliminate(index, pool)
 
-    def _eliminate(self, index: int, forks: int) -> Floats:
-        """Factor one subtree, and return the Schur complement on its border, of which only the upper blocks count."""
+    def _eliminate(self, index: int, pool: ThreadPoolExecutor | None = None) -> None:
+        """Factor one front, and leave the Schur complement on its border, of which only the upper triangle counts."""
         front, free, n = self._fronts[index], self._free, self._free.shape[1]
-        if forks > 0 and front.children:
-            with ThreadPoolExecutor(len(front.children)) as pool:
-                updates = list(pool.map(lambda child: self._eliminate(child, forks - 1), front.children))
-        else:
-            updates = [self._eliminate(child, 0) for child in front.children]
-        members = np.concatenate([front.inner, front.border])
-        order, inner = np.argsort(members), len(front.inner)
-
-        def places(unknowns: Integers) -> Integers:
-            return order[np.searchsorted(members, unknowns, sorter=order)]
-
-        own = np.zeros((inner, len(members), n, n))
+        first = self._starts[index]
+        members = np.concatenate([np.arange(first, self._starts[index + 1]), self._borders[index]])
+        inner, outer = len(front.inner) * n, len(front.border) * n
+        top = np.zeros((inner, inner + outer))
         rows, columns, weights = self._entries[index]
-        values = (weights @ self._heights).reshape(-1, n, n) * (free[rows, :, None] & free[columns, None, :])
-        own[places(rows), places(columns)] = values
-        later = []
-        for child, update in zip(front.children, updates, strict=True):
-            at = places(self._fronts[child].border)
-            count = int(np.searchsorted(at, inner))
-            _add_upper(own, at, update[:count])
-            later.append((at[count:] - inner, update[count:, count:]))
-
-        below = np.tril_indices(inner, -1)
-        own[below] = own[below[::-1]].swapaxes(1, 2)
-        top = own.swapaxes(1, 2).reshape(inner * n, len(members) * n)
+        values = (weights @ self._heights).reshape(-1, n, n)
+        values *= free[self._order[rows], :, None] & free[self._order[columns], None, :]
+        top.reshape(-1, n, len(members), n)[rows - first, :, np.searchsorted(members, columns)] = values
         held = np.flatnonzero(~free[front.inner])
         top[held, held] = 1
-        inverse, edge = np.linalg.inv(top[:, : inner * n]), top[:, inner * n :]
-        coupling = inverse @ -edge
-        # Single precision halves the memory, and the sweep's projection removes the rounding that it brings.
-        self._blocks[index] = inverse.astype(np.float32), coupling.astype(np.float32)
+        later = []
+        for child in front.children:
+            update, at = self._updates.pop(child), np.searchsorted(members, self._borders[child])
+            runs = _runs(at, len(front.inner), n)
+            own = sum(start < inner for _, start, _ in runs)
+            _add_upper(top, update, runs, own)
+            later.append((update, [(source, start - inner, size) for source, start, size in runs[own:]]))
 
-        size = len(front.border)
-        schur = np.zeros((size, size, n, n))
-        for start in range(0, size, PANEL):
-            panel = edge[:, start * n : (start + PANEL) * n].T @ coupling[:, start * n :]
-            schur[start : start + PANEL, start:] = panel.reshape(-1, n, size - start, n).swapaxes(1, 2)
-        for at, update in later:
-            _add_upper(schur, at, update)
-        return schur
+        inverse, edge = _inverse(top[:, :inner]), top[:, inner:]
+        coupling, schur, lowered = np.empty((inner, outer)), np.zeros((outer, outer)), -inverse
+
+        def columns_from(start: int, width: int = PANEL) -> None:
+            part = slice(start, start + width)
+            np.matmul(lowered, edge[:, part], out=coupling[:, part])
+            np.matmul(coupling[:, part].T, edge[:, start:], out=schur[part, start:])
+
+        list((pool.map if pool else map)(columns_from, range(0, outer, PANEL)))
+        for update, runs in later:
+            _add_upper(schur, update, runs, len(runs))
+        self._blocks[index] = block = self._blocks[index].reshape(top.shape)
+        block[:, :inner], block[:, inner:] = inverse, coupling
+        self._updates[index] = schur
 
     def solve(self, load: Floats) -> Floats:
-        x = (load * self._free[:, :, None]).astype(np.float32)
-        shape, columns = (-1, *x.shape[1:]), x.shape[2]
-        steps = [(front, *self._blocks[index]) for index, front in enumerate(self._fronts)]
-        for front, inverse, coupling in steps:
-            inner = x[front.inner].reshape(-1, columns)
-            x[front.border] += (coupling.T @ inner).reshape(shape)
-            x[front.inner] = (inverse @ inner).reshape(shape)
-        for front, _, coupling in reversed(steps):
-            x[front.inner] += (coupling @ x[front.border].reshape(-1, columns)).reshape(shape)
-        return x.astype(float)
+        x = (load * self._free[:, :, None]).astype(np.float32)[self._order]
+        with ThreadPoolExecutor(WORKERS) as pool:
+            for spilled in list(pool.map(lambda branch: self._ascend(x, branch), self._branches)):
+                x[spilled[0]] += spilled[1]
+            for index in self._trunk:
+                self._ascend_front(x, x, index)
+            self._descend(x, self._trunk)
+            list(pool.map(lambda branch: self._descend(x, branch), self._branches))
+        return x[self._turn].astype(float)
+
+    def _ascend(self, x: Singles, branch: range) -> tuple[Integers, Singles]:
+        """Returns the branch's border and what it adds there, which other branches may add to as well."""
+        added = np.zeros(x.shape, dtype=x.dtype)
+        own = slice(self._starts[branch[0]], self._starts[branch[-1] + 1])
+        added[own] = x[own]
+        for index in branch:
+            self._ascend_front(added, x, index)
+        border = self._borders[branch[-1]]
+        return border, added[border]
+
+    def _ascend_front(self, load: Singles, x: Singles, index: int) -> None:
+        start, end = self._starts[index : index + 2]
+        both = (self._blocks[index].T @ load[start:end].reshape(-1, x.shape[2])).reshape(-1, *x.shape[1:])
+        x[start:end] = both[: end - start]
+        load[self._borders[index]] += both[end - start :]
+
+    def _descend(self, x: Singles, indices: range | list[int]) -> None:
+        for index in reversed(indices):
+            block, inner = self._blocks[index], x[self._starts[index] : self._starts[index + 1]]
+            inner += (block[:, len(block) :] @ x[self._borders[index]].reshape(-1, x.shape[2])).reshape(inner.shape)
 
 
-def _add_upper(target: Floats, at: Integers, rows: Floats) -> None:
-    """Add the leading rows of a child's upper triangle, in panels small enough to stay in the processor's cache."""
-    for start in range(0, len(rows), PANEL):
-        panel = rows[start : start + PANEL, start:]
-        target[at[start : start + len(panel), None], at[start:]] += panel
+def _branches(fronts: list[Front]) -> tuple[list[range], list[int]]:
+    """The fronts of some subtrees, costliest first, and the fronts above them."""
+    firsts, costs = list(range(len(fronts))), []
+    for index, front in enumerate(fronts):
+        firsts[index] = min([index, *(firsts[child] for child in front.children)])
+        own = len(front.inner) * (len(front.inner) + len(front.border)) ** 2
+        costs.append(own + sum(costs[child] for child in front.children))
+    roots, trunk = [len(fronts) - 1], []
+    while len(roots) < BRANCHES and fronts[roots[0]].children:
+        trunk.append(roots[0])
+        roots = sorted([*roots[1:], *fronts[roots[0]].children], key=lambda index: -costs[index])
+    return [range(firsts[root], root + 1) for root in roots], sorted(trunk)
 
 
-def _entries_by_front(operator: Operator, fronts: list[Front]) -> list[tuple[Integers, Integers, Floats]]:
-    """Each front's own rows of the matrix: row, column, and the entry of every term."""
-    size = operator.terms[0][0].shape[0]
-    owner = np.zeros(size, dtype=np.int64)
-    for k, front in enumerate(fronts):
-        owner[front.inner] = k
-    parts = [plane.tocoo() for plane, _ in operator.terms]
-    keys = np.concatenate([part.row.astype(np.int64) * size + part.col for part in parts])
+def _inverse(upper: Floats) -> Floats:
+    """Of the symmetric matrix with this upper triangle, by halves: products run several times faster than LAPACK."""
+    size, half = len(upper), len(upper) // 2
+    if size <= len(_UPPER):
+        return np.asarray(np.linalg.inv(np.where(_UPPER[:size, :size], upper, upper.T)))
+    first, across, inverse = _inverse(upper[:half, :half]), upper[:half, half:], np.empty((size, size))
+    reach = first @ across
+    inverse[half:, half:] = last = _inverse(upper[half:, half:] - across.T @ reach)
+    inverse[:half, half:] = corner = -reach @ last
+    inverse[half:, :half] = corner.T
+    inverse[:half, :half] = first - corner @ reach.T
+    return inverse
+
+
+def _runs(at: Integers, cut: int, n: int) -> list[tuple[int, int, int]]:
+    """Each stretch of consecutive places, none passing `cut`: its start in `at`, its first place and its size."""
+    ends = [0, *(np.flatnonzero((at[1:] - at[:-1] != 1) | (at[1:] == cut)) + 1).tolist(), len(at)]
+    return [(start * n, int(at[start]) * n, (end - start) * n) for start, end in pairwise(ends) if end > start]
+
+
+def _add_upper(target: Floats, update: Floats, runs: list[tuple[int, int, int]], count: int) -> None:
+    """Add the rows of the first `count` runs of a child's upper triangle."""
+    for k, (source, start, size) in enumerate(runs[:count]):
+        rows, added = target[start : start + size], update[source : source + size]
+        for other, place, width in runs[k:]:
+            part = rows[:, place : place + width]
+            part += added[:, other : other + width]
+
+
+def _entries_by_front(operator: Operator, turn: Integers, starts: list[int]) -> list[tuple[Integers, Integers, Floats]]:
+    """Each front's own rows of the upper triangle: row and column by their `turn`, and the entry of every term."""
+    size, parts = len(turn), [plane.tocoo() for plane, _ in operator.terms]
+    rows, columns = (turn[np.concatenate([part.coords[axis] for part in parts])] for axis in (0, 1))
     term = np.repeat(np.arange(len(parts)), [part.nnz for part in parts])
-    data = np.concatenate([part.data for part in parts])
-    upper = owner[keys // size] <= owner[keys % size]
-    keys, place = np.unique(owner[keys[upper] // size] * size**2 + keys[upper], return_inverse=True)
+    data, upper = np.concatenate([part.data for part in parts]), rows <= columns
+    keys, place = np.unique((rows * size + columns)[upper], return_inverse=True)
     weights = np.zeros((len(keys), len(parts)))
     weights[place, term[upper]] = data[upper]
-    starts = np.searchsorted(keys // size**2, np.arange(1, len(fronts)))
-    split = (np.split(array, starts) for array in (keys // size % size, keys % size, weights))
-    return list(zip(*split, strict=True))
+    cuts = np.searchsorted(keys // size, starts[1:-1])
+    return list(zip(*(np.split(array, cuts) for array in (keys // size, keys % size, weights)), strict=True))

@@ -1,6 +1,6 @@
 """A matrix that is a sum of Kronecker products, kept as its factors."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from layoutgen.arrays import Floats
-from layoutgen.em.settings import WORKERS
+from layoutgen.arrays import Complexes, Floats
+from layoutgen.executor import WORKERS
 
 Field = NDArray[Any]  # shaped (unknown in the plane, function of height, column)
+SLAB = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,22 +31,44 @@ class Operator:
                 terms[id(plane)] = plane, terms.get(id(plane), (plane, 0))[1] + weight * height
         return Operator(tuple(terms.values()))
 
-    def __matmul__(self, field: Field) -> Field:
-        return np.asarray(sum(height @ _across(plane, field) for plane, height in self.terms))
 
+class Stack:
+    """Operators that are applied together, by slabs of the plane that stay in the processor's cache.
 
-def project(operators: Sequence[Operator], rows: Floats, field: Floats) -> Floats:
-    """`rows` @ operator @ `field` for each operator. A matrix over the plane that several share is applied once."""
-    planes = {id(plane): plane for operator in operators for plane, _ in operator.terms}
+    A matrix over the plane that several of them share is applied once.
+    """
 
-    def projected(operator: Operator) -> Floats:
-        applied = sum(height @ spread[id(plane)] for plane, height in operator.terms)
-        return np.asarray(rows @ np.reshape(applied, (rows.shape[1], -1)))
+    def __init__(self, operators: Sequence[Operator]) -> None:
+        planes = {id(plane): plane for operator in operators for plane, _ in operator.terms}
+        (size, _), n = operators[0].terms[0][0].shape, len(operators[0].terms[0][1])
+        self._heights = np.zeros((len(operators), n, len(planes), n))
+        for k, operator in enumerate(operators):
+            for plane, height in operator.terms:
+                self._heights[k, :, list(planes).index(id(plane))] += height
+        self._heights = self._heights.reshape(len(operators), n, -1)
+        # Row k of every matrix in turn, then row k + 1.
+        woven = sparse.vstack(list(planes.values()), format="csr")
+        rows = np.arange(len(planes) * size).reshape(-1, size).T
+        self._slabs = [(slice(k, k + SLAB), woven[rows[k : k + SLAB].ravel()]) for k in range(0, size, SLAB)]
 
-    with ThreadPoolExecutor(WORKERS) as pool:
-        spread = dict(zip(planes, pool.map(lambda plane: _across(plane, field), planes.values()), strict=True))
-        return np.stack(list(pool.map(projected, operators)))
+    def project(self, rows: Floats, field: Floats) -> Floats:
+        """`rows` @ operator @ `field` for each operator."""
+        (count, n, _), columns = self._heights.shape, field.shape[2]
 
+        def projected(part: slice, spread: Floats) -> Floats:
+            applied = (self._heights.reshape(count * n, -1) @ spread).reshape(-1, count, n, columns)
+            return rows[:, part.start * n : part.stop * n] @ applied.swapaxes(1, 2).reshape(-1, count * columns)
 
-def _across(plane: sparse.csr_array, field: Field) -> Field:
-    return np.asarray(plane @ field.reshape(len(field), -1).view(float)).view(field.dtype).reshape(field.shape)
+        return np.asarray(sum(self._by_slab(projected, field))).reshape(-1, count, columns).swapaxes(0, 1)
+
+    def weighted(self, weights: Complexes, field: Complexes) -> Complexes:
+        """The weighted sum of the operators, applied to `field`."""
+        heights = np.tensordot(weights, self._heights, axes=1)
+        return np.concatenate(self._by_slab(lambda _, spread: heights @ spread, field))
+
+    def _by_slab(self, use: Callable[[slice, Field], Field], field: Field) -> list[Field]:
+        flat, shape = field.reshape(len(field), -1).view(float), (-1, self._heights.shape[2], field.shape[2])
+        with ThreadPoolExecutor(WORKERS) as pool:
+            return list(
+                pool.map(lambda slab: use(slab[0], (slab[1] @ flat).view(field.dtype).reshape(shape)), self._slabs)
+            )

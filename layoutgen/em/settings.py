@@ -1,6 +1,5 @@
 """How finely the solver resolves a board, and the limits and factors that every solver shares."""
 
-import os
 from dataclasses import dataclass
 from typing import Literal
 
@@ -12,8 +11,6 @@ from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.errors import LayoutgenError
 
 MeshName = Literal["draft", "normal", "fine"]
-# The cores that this process may use: threads beyond them would only wait on each other.
-WORKERS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 8)
 MOST_FACTOR_BYTES = 8e9
 STOPPING_SHARE = 1 / 290  # of the metal's thickness (Lewin's stopping distance, for a square edge)
 

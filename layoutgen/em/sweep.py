@@ -8,7 +8,7 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
-from layoutgen.em.operator import Operator, project
+from layoutgen.em.operator import Operator, Stack
 from layoutgen.em.settings import check_factor_bytes, port_factor, surface_factor, wavenumber
 from layoutgen.errors import LayoutgenError
 
@@ -61,7 +61,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         Operator.combined(operators[:4], [1, -(k**2) * model.permittivity.real, -(k**2), k]), model.free, fronts
     )
 
-    shape = (*model.free.shape, -1)
+    shape, stack = (*model.free.shape, -1), Stack(operators)
     ports = model.ports.reshape(model.free.size, -1)
     # The probes lie thickest where the frequencies do, which for a filter is in its pass band.
     probes = np.interp(np.linspace(0, len(hertz) - 1, 21), np.arange(len(hertz)), hertz)
@@ -73,7 +73,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         added = _orthonormal(factors.solve(load).reshape(len(ports), -1), basis)
         basis = room[: len(basis) + added.shape[1]]
         basis[-added.shape[1] :] = added.T
-        matrices = _bordered(matrices, project(operators, basis, added.reshape(shape)))
+        matrices = _bordered(matrices, stack.project(basis, added.reshape(shape)))
         reduced = Reduced(model, basis, matrices, basis @ ports)
         s = reduced.s(probes)
         change = np.abs(s - before).max(axis=(1, 2))
@@ -83,8 +83,9 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         x = reduced.fields(worst)[0]
         currents = np.eye(x.shape[1]) - port_factor(worst)[0] * reduced.ports.T @ x
         field = reduced.expand(x).view(complex)
-        system = Operator.combined(operators, _weights(model, worst)[0])
-        before, load = s, (model.ports @ currents - system @ field).view(float)
+        residual = (ports @ currents.view(float)).view(complex).reshape(shape)
+        residual -= stack.weighted(_weights(model, worst)[0], field)
+        before, load = s, residual.view(float)
     raise LayoutgenError("the frequency sweep did not converge: ask for a narrower one")
 
 

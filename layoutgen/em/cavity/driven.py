@@ -10,8 +10,8 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.em.cavity.fields import Equations
 from layoutgen.em.cavity.meshing import Grid
 from layoutgen.em.cavity.slopes import by_height
-from layoutgen.em.settings import WORKERS
 from layoutgen.errors import LayoutgenError
+from layoutgen.executor import WORKERS
 from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.solids import interior
 

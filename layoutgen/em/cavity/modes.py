@@ -8,7 +8,7 @@ from netgen import occ
 from layoutgen.em.cavity.driven import ELEMENTS_ACROSS
 from layoutgen.em.cavity.fields import Equations
 from layoutgen.em.cavity.meshing import Grid
-from layoutgen.em.settings import WORKERS
+from layoutgen.executor import WORKERS
 from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.solids import interior
 

@@ -12,7 +12,8 @@ from scipy.linalg.lapack import dtrtri
 
 from layoutgen.arrays import Floats, Integers
 from layoutgen.em.dissection import Front
-from layoutgen.em.settings import WORKERS, check_factor_bytes
+from layoutgen.em.settings import check_factor_bytes
+from layoutgen.executor import WORKERS
 
 LEAF_UNKNOWNS = 160
 PANEL = 128

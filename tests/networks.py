@@ -11,9 +11,10 @@ def read_network(path):
     return network
 
 
-def recomputed(folder, report):
-    """The figure of each goal for isolation or return loss, from the files alone."""
+def recomputed(folder, report, lowered=0):
+    """The figure of each goal for isolation or return loss, from the files alone, with the network `lowered` by a share."""
     files, found = [read_network(folder / report["files"][key]) for key in ("network", "antennas")], []
+    files[0].frequency = skrf.Frequency.from_f(files[0].f * (1 - lowered), unit="Hz")
     for goal in (goal for goal in report["goals"] if "wanted_db" in goal):
         band = skrf.Frequency.from_f(np.linspace(*goal["band_hz"], 81), unit="Hz")
         network, antennas = (each.interpolate(band, kind="cubic") for each in files)

@@ -6,7 +6,7 @@ from typing import Any
 
 from layoutgen.artwork.tapes import tapes_of
 from layoutgen.commands.array import antennas_of
-from layoutgen.commands.decoupler import compare, pair_boards
+from layoutgen.commands.decoupler import compare, guarded, pair_boards
 from layoutgen.commands.module import chip_and_carriers
 from layoutgen.commands.request import Request
 from layoutgen.drc.check import check
@@ -47,6 +47,7 @@ def _decoupler(request: Request[Spec]) -> Outcome:
     if card.meets(None):
         return Outcome(spec, card, states, None, patterns=patterns)
     progress(FIRST_STEP)
+    objective = guarded(spec, objective, progress)
     if isinstance(spec, ModuleSpec):
         module, designs = chip_and_carriers(spec, request.module, objective, mesh, progress)
     else:

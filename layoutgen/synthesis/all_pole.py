@@ -7,7 +7,12 @@ import numpy as np
 
 from layoutgen.arrays import Complexes
 from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
-from layoutgen.synthesis.shunt import FRACTIONAL_BANDWIDTH, Circuit, behind_lines, nulling_lines, with_stubs
+from layoutgen.synthesis.shunt import (
+    FRACTIONAL_BANDWIDTH,
+    Circuit,
+    circuits_behind,
+    nulling_lines,
+)
 
 
 def synthesise(antennas: Complexes, centre_hz: float, largest_coupling: float) -> list[Circuit]:
@@ -15,12 +20,7 @@ def synthesise(antennas: Complexes, centre_hz: float, largest_coupling: float) -
 
     Each decouples and matches the antennas exactly there.
     """
-    circuits = []
-    for lines in nulling_lines(antennas):
-        y = behind_lines(antennas, np.array(lines))
-        matrix = cancelling_matrix(y, largest_coupling / FRACTIONAL_BANDWIDTH, centre_hz)
-        circuits.append(with_stubs(lines, y, matrix, centre_hz))
-    return circuits
+    return circuits_behind(antennas, nulling_lines(antennas), cancelling_matrix, largest_coupling, centre_hz)
 
 
 def cancelling_matrix(y: Complexes, pole: float, centre_hz: float) -> CouplingMatrix:

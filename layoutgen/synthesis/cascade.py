@@ -100,7 +100,7 @@ class CascadeObjective:
         shares = np.concatenate([(1 - np.cos(np.linspace(0, np.pi, n))) / 2 for n in counts.values()])
         sweeps = [np.interp(shares, [0, 1], band.sweep(2)) for band in self.scorecard.bands]
         drifts = np.repeat(list(counts), list(counts.values()))
-        return probes_in(sweeps, np.outer(drifts, [CORNERS[:, 0].max(), 0, 0]), self.scorecard.states)
+        return probes_in(sweeps, np.outer(drifts, [CORNERS[:, 0].max(), 0, 0]), self.scorecard)
 
     @staticmethod
     def _radios(probes: Probes) -> Integers:

@@ -13,6 +13,7 @@ from layoutgen.metrics.decoupling import attach, bare, loss_db
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.synthesis.objective import CORNERS, LONG_SHEETS, Probes, probes_in
 from layoutgen.synthesis.optimisers import Worth
+from layoutgen.synthesis.rounding import rounded_states
 
 DB_PER_EFFICIENCY = 150  # one point short counts as 1.5 dB missed, far more than that loss could buy
 # Margin counts up to a cap, in four groups: the nominal sheet, the board as made, that board at the process's
@@ -22,6 +23,7 @@ CAPS_DB = (0.7, 0.4, 2.0, 0.0)
 CENTRED = (12.0, 2.0, 5.0, 1.0), (0.3, 0.4, 3.0, 0.0)
 EFFICIENCY_WORTH_DB = 12  # beyond its goal, a point of efficiency is worth 0.12 dB
 FLOOR_STIFFNESS = 2e4  # holds the floor even where another goal is missed by more
+DETUNED_ALLOWANCE_DB = 0.7  # by how much a board that is detuned beyond the process's spread may miss
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 
 
@@ -30,6 +32,8 @@ class DecouplingObjective:
     """The goals in each band. With none for efficiency a floor stands in, since loss would otherwise buy isolation.
 
     `efficiencies` has one for each band in each state of the antennas. A `centred` one puts the corners first.
+    With `detuned`, a sheet that is long by so many spreads must nearly meet the goals too, which keeps sharp
+    resonances away from the bands.
     """
 
     scorecard: Scorecard
@@ -39,6 +43,7 @@ class DecouplingObjective:
     return_loss_db: float
     efficiencies: tuple[float, ...]
     centred: bool = False
+    detuned: float = 0.0
 
     @property
     def at_centres(self) -> Complexes:
@@ -48,16 +53,22 @@ class DecouplingObjective:
     def probes(self, shares: Sequence[float], corners: Floats) -> Probes:
         """The same in every band, one band after another, and within a band for every state."""
         sweeps = [band.low_hz + np.array(shares) * (band.high_hz - band.low_hz) for band in self.bands]
-        return probes_in(sweeps, corners, self.scorecard.states)
+        return probes_in(sweeps, corners, self.scorecard)
 
     def sparse_probes(self) -> Probes:
         """The fewest that still expose a fragile design, for searching."""
-        return self.probes([0, 0.5, 1, 0, 1, 0, 1, 0, 1], np.vstack([CORNERS[[0, 0, 0, 1, 1, 3, 4]], LONG_SHEETS]))
+        corners = np.vstack([CORNERS[[0, 0, 0, 1, 1, 3, 4]], LONG_SHEETS])
+        return self._with_detuned([0, 0.5, 1, 0, 1, 0, 1, 0, 1], corners, [1])
 
     def dense_probes(self) -> Probes:
         """The whole band at nominal, then its edges and middle as made and at each corner."""
         corners = np.repeat(np.vstack([CORNERS, LONG_SHEETS]), [9] + [3] * 7, axis=0)
-        return self.probes([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 7], corners)
+        return self._with_detuned([*np.linspace(0, 1, 9), *[0, 0.5, 1] * 7], corners, [0, 0.5, 0.75, 1])
+
+    def _with_detuned(self, shares: list[float], corners: Floats, more: list[float]) -> Probes:
+        if not self.detuned:
+            return self.probes(shares, corners)
+        return self.probes(shares + more, np.vstack([corners, [[self.detuned, 0, 0]] * len(more)]))
 
     def margin_db(self, network: Response) -> float:
         """By how much a network clears its nearest goal, over the whole of every band."""
@@ -95,6 +106,7 @@ class DecouplingObjective:
         each = np.concatenate(
             [loss_db(system.couplings) - self.isolation_db, loss_db(system.reflections) - self.return_loss_db], axis=-1
         )
+        each += DETUNED_ALLOWANCE_DB * (probes.corners[:, :1] > 1)
         groups = probes.groups
         sheet, as_made, *corners = (each[:, chosen].reshape(len(each), -1) for chosen in groups)
         efficiency = self._by_band(system.accepted[:, groups[0]])
@@ -119,7 +131,7 @@ def objective_for(
     """`states` are the antennas' responses, and `dummies` those of them, counted from 0, that have no radio."""
     wanted, bands = {goal.name: goal.wanted for goal in goals}, tuple(dict.fromkeys(goal.band for goal in goals))
     floors = (bare(state.at(band.sweep()), dummies).figure("efficiency") for band, state in product(bands, states))
-    efficiencies = tuple(wanted.get("efficiency", min(floor, HIGHEST_FLOOR)) for floor in floors)
+    efficiencies = tuple(wanted.get("efficiency", min(round(floor, 3), HIGHEST_FLOOR)) for floor in floors)
     card = Scorecard(bands, tuple(goals), states[0], dummies=dummies, others=states[1:])
     levels = wanted["isolation"], wanted["return_loss"], efficiencies
-    return DecouplingObjective(card, bands, states[0], *levels, centred)
+    return DecouplingObjective(card, bands, rounded_states(card)[0], *levels, centred)

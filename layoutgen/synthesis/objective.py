@@ -10,6 +10,7 @@ from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.circuit.response import Response
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.synthesis.optimisers import Worth
+from layoutgen.synthesis.rounding import rounded_states
 
 # Two independent errors are seldom both at their limits, so the corners lie on the circle through those limits.
 CORNERS = np.array([[0, 0, 0], [0, 0, 1], [-1, -1, 1], [-1, 1, 1], [1, -1, 1], [1, 1, 1]]) * [0.707, 0.707, 1]
@@ -41,8 +42,9 @@ class Probes:
         return ~thick & ~cornered, thick & ~cornered, thick & cornered, ~thick & cornered
 
 
-def probes_in(sweeps: Sequence[Floats], corners: Floats, states: Sequence[Response]) -> Probes:
+def probes_in(sweeps: Sequence[Floats], corners: Floats, card: Scorecard) -> Probes:
     """Each sweep at the same corners, once for each state of the antennas."""
+    states = rounded_states(card)
     hertz, antennas = zip(*((sweep, state.at(sweep)) for sweep in sweeps for state in states), strict=True)
     return Probes(np.concatenate(hertz), np.tile(corners, (len(hertz), 1)), np.concatenate(antennas))
 

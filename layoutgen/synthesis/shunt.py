@@ -1,5 +1,6 @@
 """What the shunt networks share: lines that make the antennas' mutual admittance imaginary, and the whole circuit."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,6 +40,19 @@ def with_stubs(lines: tuple[float, ...], y: Complexes, matrix: CouplingMatrix, c
     """`y` is the antennas' admittance behind the lines, which the matrix leaves diagonal."""
     left = np.diag(y + matrix.admittance(np.array([centre_hz]))[0])
     return Circuit(lines, matrix, tuple(map(single_stub, left)))
+
+
+def circuits_behind(
+    antennas: Complexes,
+    choices: Iterable[tuple[float, ...]],
+    cancelling: Callable[[Complexes, float, float], CouplingMatrix],
+    largest_coupling: float,
+    centre_hz: float,
+) -> list[Circuit]:
+    """One for each choice of lines. `cancelling` takes the admittance behind them, the largest entry and the centre."""
+    behind = [(lines, behind_lines(antennas, np.array(lines))) for lines in choices]
+    largest = largest_coupling / FRACTIONAL_BANDWIDTH
+    return [with_stubs(lines, y, cancelling(y, largest, centre_hz), centre_hz) for lines, y in behind]
 
 
 def behind_lines(antennas: Complexes, degrees: Floats) -> Complexes:

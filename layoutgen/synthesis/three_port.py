@@ -7,7 +7,7 @@ import numpy as np
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix, from_couplings
 from layoutgen.synthesis.optimisers import descend_many
-from layoutgen.synthesis.shunt import FRACTIONAL_BANDWIDTH, Circuit, behind_lines, with_stubs
+from layoutgen.synthesis.shunt import FRACTIONAL_BANDWIDTH, Circuit, behind_lines, circuits_behind
 
 PORTS = ("P1", "P2", "P3")
 OPPOSITE = ([1, 0, 0], [2, 2, 1])  # the pair that each antenna is not in
@@ -46,9 +46,4 @@ def cancelling_matrix(y: Complexes, mutual: float, centre_hz: float) -> Coupling
 
 def synthesise(antennas: Complexes, centre_hz: float, largest_coupling: float) -> list[Circuit]:
     """A circuit for each choice of lines. `antennas` is S at the centre."""
-    circuits = []
-    for lines in nulling_lines(antennas):
-        y = behind_lines(antennas, np.array(lines))
-        matrix = cancelling_matrix(y, largest_coupling / FRACTIONAL_BANDWIDTH, centre_hz)
-        circuits.append(with_stubs(lines, y, matrix, centre_hz))
-    return circuits
+    return circuits_behind(antennas, nulling_lines(antennas), cancelling_matrix, largest_coupling, centre_hz)

@@ -60,5 +60,9 @@ class Shortfall:
     bands: tuple[Band, ...] = ()
 
 
+def too_large_note(mesh: MeshName) -> str:
+    return f"The {mesh} mesh of this board would not fit in memory, so the verdict is from the {COARSER[mesh]} one."
+
+
 def on_circuit(design: Design[Cell], hertz: Floats) -> Response:
     return Response(hertz, design.cell.circuit(design.dimensions[None], hertz, nominal(len(hertz)))[0])

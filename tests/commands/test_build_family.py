@@ -35,6 +35,13 @@ def test_a_draft_meets_its_goals_and_its_files_say_the_same(drafts, name):
     assert [port["role"] for port in report["ports"]] == ["radio"] * radios + ["antenna"] * radios
 
 
+def test_a_dual_band_board_has_no_sharp_resonance_just_above_a_band(drafts):
+    """With its whole response 1.5 % lower, it stays within what a second solver is allowed."""
+    draft = drafts["dual-band-pair"]
+    found = recomputed(draft.folder, draft.report, lowered=0.015)
+    assert min(np.subtract(found, [goal["wanted_db"] for goal in draft.report["goals"]])) > -1.5
+
+
 def test_the_matrices_hold_each_topology_s_couplings(drafts):
     direct, dual, ring = (np.array(drafts[name].report["coupling_matrix"]["values"]) for name in CASES)
     assert min(abs(direct[0, 3]), abs(direct[1, 2])) > 0.2

@@ -7,6 +7,7 @@ import pytest
 
 from layoutgen.circuit.response import Response
 from layoutgen.commands.decoupler import pair_boards
+from layoutgen.em.settings import check_factor_bytes
 from layoutgen.em.solver import Solution
 from layoutgen.geometry.process import Spread
 from layoutgen.inputs.spec import load_spec
@@ -32,7 +33,7 @@ class StandIn:
 
     def __init__(self, cell, fine_error):
         self.cell, self.fine_error = cell, fine_error
-        self.errors = np.random.default_rng(3).normal(0, 0.6, len(cell.error_scale))
+        self.errors = np.random.default_rng(3).normal(0, 0.9, len(cell.error_scale))
 
     def __getattr__(self, name):
         return getattr(self.cell, name)
@@ -67,6 +68,21 @@ def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monke
     assert [step.mesh for step in steps].count("fine") == verdicts
     final = cell.solve(verdict.design.dimensions, verdict.network.hertz, "fine", False, None)
     assert np.array_equal(final.response.s, verdict.network.s)
+
+
+def test_a_fine_mesh_that_would_not_fit_in_memory_gives_way_to_the_normal_one(problem, monkeypatch):
+    _, objective, design = problem
+    cell = StandIn(design.cell, 0)
+
+    def solve(dimensions, hertz, mesh, **options):
+        check_factor_bytes(9e9 if mesh == "fine" else 7e9)
+        return cell.solve(dimensions, hertz, mesh, **options)
+
+    monkeypatch.setattr(trials, "solve", solve)
+    verdict = tune([replace(design, cell=cell)], objective, Spread(0, 0, 0), "fine", silent)
+    assert verdict.evidence.mesh == "normal"
+    assert objective.scorecard.meets(verdict.network)
+    assert "would not fit in memory" in verdict.design.notes[-1]
 
 
 def test_the_circuit_design_holds_up_at_the_corners_of_its_process(problem):

@@ -14,7 +14,7 @@ from layoutgen.tuning.band_pass.model import MatrixModel
 from layoutgen.tuning.band_pass.space_mapping import BoardTuner
 from layoutgen.tuning.tolerance import changes_at_limits
 from layoutgen.tuning.trials import Trials
-from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, on_circuit
+from layoutgen.tuning.verdict import COARSER, Evidence, Realised, Verdict, on_circuit, too_large_note
 
 # At most: to come near, to tune once the effect of thick copper is known, and to correct on the verdict's mesh.
 APPROACHES, REFINEMENTS, CORRECTIONS = 2, 6, 2
@@ -44,8 +44,7 @@ def tune(
     except MeshTooLargeError:
         if coarser not in COARSER:
             raise
-        note = f"The {mesh} mesh of this board would not fit in memory, so the verdict is from the {coarser} one."
-        return _judged(replace(design, notes=(*design.notes, note)), tuner, model, None, coarser)
+        return _judged(replace(design, notes=(*design.notes, too_large_note(mesh))), tuner, model, None, coarser)
 
 
 def _judged(

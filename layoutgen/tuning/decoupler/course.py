@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response, joined
-from layoutgen.em.settings import MeshName
+from layoutgen.em.settings import MeshName, MeshTooLargeError
 from layoutgen.em.solver import Solution
 from layoutgen.geometry.process import Spread
 from layoutgen.inputs.goals import Band, widened
@@ -19,7 +19,7 @@ from layoutgen.tuning.assembly import Assembly
 from layoutgen.tuning.decoupler.space_mapping import Tuner
 from layoutgen.tuning.tolerance import at_limits
 from layoutgen.tuning.trials import BandTrials, whole
-from layoutgen.tuning.verdict import COARSER, Evidence, Verdict, on_circuit
+from layoutgen.tuning.verdict import COARSER, Evidence, Verdict, on_circuit, too_large_note
 
 MOST_DESIGNS = 3
 MOST_VERDICTS = 3
@@ -34,7 +34,10 @@ def draft(design: Design[LineCell], bands: Sequence[Band]) -> Verdict[LineCell]:
 def tune(
     designs: list[Design[LineCell]], objective: DecouplingObjective, spread: Spread, mesh: MeshName, progress: Progress
 ) -> Verdict[LineCell]:
-    """Tune on the next coarser mesh and judge on `mesh`. A design that falls short gives way to the next."""
+    """Tune on the next coarser mesh and judge on `mesh`, or on the finest that fits in memory.
+
+    A design that falls short gives way to the next.
+    """
     trials = BandTrials(objective.scorecard, progress)
     tuned: list[tuple[Tuner, Design[LineCell]]] = []
     for design in designs[:MOST_DESIGNS]:
@@ -52,7 +55,13 @@ def tune(
     if tuner.margin_db > HOPEFUL_DB:
         tuner.learn_thickness()
         tuner.tune()
-    dimensions, network, coarser = _judge_finely(tuner, objective, mesh)
+    try:
+        dimensions, network, coarser = _judge_finely(tuner, objective, mesh)
+    except MeshTooLargeError:
+        if COARSER[mesh] not in COARSER:
+            raise
+        tuned_design = replace(design, dimensions=tuner.dimensions, notes=(*design.notes, too_large_note(mesh)))
+        return tune([tuned_design], objective, spread, COARSER[mesh], progress)
     thick = tuner.as_made(dimensions)
     as_made, limits = with_thickness(network, coarser, thick, objective.bands, spread)
     evidence = Evidence(mesh, coarser, as_made, limits, tuple(trials.steps))

@@ -71,7 +71,7 @@ class Tuner:
         self.caution = max(self.caution, 3 * FIRST_CAUTION)
 
     def tune(self) -> None:
-        """Until the goals are met and little more is promised, or nothing is."""
+        """Until the goals are met and little more is promised or won, or nothing is promised."""
         current = self.best
         for count in range(MOST_SOLVES):
             judge, here = self._judge(current), current[0].about
@@ -79,7 +79,8 @@ class Tuner:
                 return
             proposed = _step(judge, here, self.caution)
             expected, record = judge.worth(proposed), self._judge(self.best).worth(self.dimensions)
-            if expected - record < WORTH_A_SOLVE[self.clear] and (current is self.best or self.clear):
+            clear = self.clear
+            if expected - record < WORTH_A_SOLVE[clear] and (current is self.best or clear):
                 return
             surrogates, solutions = self._solve(proposed)
             found = self._judge(surrogates).worth(proposed)
@@ -92,6 +93,8 @@ class Tuner:
                 current = surrogates
             if found > record:
                 self.best, self.solutions = surrogates, solutions
+            elif clear:
+                return
 
     def _judge(self, surrogates: list[Surrogate]) -> Judge:
         models = [each.refined(a).refined(b) for each, a, b in zip(surrogates, self.finer, self.thick, strict=True)]

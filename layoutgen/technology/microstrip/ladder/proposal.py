@@ -24,7 +24,8 @@ def propose(family: Family, kit: Kit, site: Site, objective: DecouplingObjective
     def routed(sections: int, effort: Effort) -> Iterator[tuple[Hashable, Design[LineCell]]]:
         ladders, starts = family.ladders(sections), family.effort * effort.starts
         spaces = [LadderSpace(kit, ladder, site, alike) for ladder in ladders]
-        optima = results([partial(_searched, family, space, objective, circuits, starts) for space in spaces])
+        searches = [partial(_searched, family, space, objective, circuits, starts) for space in spaces]
+        optima = results(searches, threaded=True)
         found = [(cost, ladder, lengths) for ladder, own in zip(ladders, optima, strict=True) for cost, lengths in own]
         for _, ladder, lengths in sorted(found, key=lambda each: each[0])[: family.effort * effort.polished]:
             if placed := route(kit, ladder, site, lengths, family.reading):

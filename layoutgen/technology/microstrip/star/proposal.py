@@ -39,14 +39,10 @@ def propose(spec: Spec, objective: DecouplingObjective, quick: bool, progress: P
 
     def routed(sections: int, effort: Effort) -> Iterator[tuple[Hashable, Design[LineCell]]]:
         matching = Matching(sections)
-        space = StarSpace(kit, matching, site, alike=True)
-        seeds = [
-            dimensioned(space, space.core, each.matrix, near, ideal_lengths(kit, matching, each)) for each in circuits
-        ]
-        found = search(space, objective, seeds, effort.starts)
-        if not alike:
-            # Three times the variables need better starts than chance gives, and the best equal sides are such.
-            space = StarSpace(kit, matching, site, alike=False)
+        found: list[tuple[float, dict[str, float]]] = []
+        # Unequal sides triple the variables, which then need better starts than chance gives: the best equal sides.
+        for equal in (True,) if alike else (True, False):
+            space = StarSpace(kit, matching, site, equal)
             own = [
                 dimensioned(space, space.core, each.matrix, near, ideal_lengths(kit, matching, each))
                 for each in circuits

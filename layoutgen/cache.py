@@ -79,13 +79,21 @@ def remembered(description: str, arrays: Arrays) -> Arrays:
 
 
 def described(value: object) -> str:
-    """Text that differs wherever two values do. `repr` alone would leave out the middle of an array."""
+    """Text that differs wherever two values do. `repr` alone would leave out the middle of an array.
+
+    A file counts by its name and by what was read from it, and not by the folder that it lay in.
+    """
+    if isinstance(value, Path):
+        return repr(value.name)
     if isinstance(value, np.ndarray):
         return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, Geometry):
         return str(value.wkb_hex)
     if is_dataclass(value):
-        return type(value).__name__ + described([getattr(value, field.name) for field in fields(value)])
+        values = {field.name: getattr(value, field.name) for field in fields(value)}
+        if isinstance(values.get("source"), str):
+            values["source"] = Path(values["source"])
+        return type(value).__name__ + described(list(values.values()))
     if isinstance(value, BaseModel | Mapping):
         return described(list(dict(value).items()))
     if isinstance(value, list | tuple):

@@ -1,7 +1,7 @@
 """The pipeline: from a spec to a folder of fabrication files."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
@@ -53,9 +53,9 @@ def build(
     folder = Path(out)
     request = request_for(spec, folder, antennas, draft, mesh, centre)
     check_writable(folder)
-    job = _job(request, progress)
+    compute = _builder(request, progress)
     with running_on(scheduler):
-        made = job.compute() if draft else recalled(job.description) or remembered(job.description, job.compute())
+        made = compute() if draft else recalled(key := _description(request)) or remembered(key, compute())
     return _written(folder, made)
 
 
@@ -82,14 +82,21 @@ def build_many(
     for folder in folders.values():
         check_writable(folder)
     with running_on(scheduler):
-        jobs = [_job(request, silent if is_remote() else progress) for request in requests]
-        made = results([job.compute for job in jobs]) if draft else cached(jobs, progress)
+        builders = [_builder(request, silent if is_remote() else progress) for request in requests]
+        jobs = (
+            Job(_description(request), builder, f"Built {request.spec.name}")
+            for request, builder in zip(requests, builders, strict=True)
+        )
+        made = results(builders) if draft else cached(list(jobs), progress)
     return list(map(_written, folders.values(), made))
 
 
-def _job(request: Request[Any], progress: Progress) -> Job:
-    description = f"{source_digest()} {described(replace(request, progress=print))}"
-    return Job(description, partial(_files, replace(request, progress=progress)), f"Built {request.spec.name}")
+def _description(request: Request[Any]) -> str:
+    return f"{source_digest()} {described(replace(request, progress=print))}"
+
+
+def _builder(request: Request[Any], progress: Progress) -> Callable[[], Arrays]:
+    return partial(_files, replace(request, progress=progress))
 
 
 def _files(request: Request[Any]) -> Arrays:
@@ -99,6 +106,7 @@ def _files(request: Request[Any]) -> Arrays:
     from layoutgen.report.files import output_files
     from layoutgen.report.sentences import summary
 
+    # A limit on threads reaches only the libraries that are loaded, and those imports have brought SciPy's.
     with running_on(None):
         outcome = NETWORKS[request.spec.kind, request.spec.technology](request)
         files = output_files(outcome, request.taken)[1] | {SUMMARY: summary(outcome).encode()}

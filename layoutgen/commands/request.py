@@ -1,5 +1,6 @@
 """A spec with every file that it names read in, so that it can be built on any machine."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -75,7 +76,6 @@ def request_for(
     if centred and isinstance(asked, CavitySpec):
         raise InputError(f"{asked.source}: a milled part is centred by its screws on the bench; leave out --centre")
     sought = isinstance(asked, ArraySpec) and not sources
-    paths = [Path(each).resolve() for each in sources if isinstance(each, str | PathLike)]
     return Request(
         asked,
         tuple(read_sweep(each, asked.source) for each in sources),
@@ -83,8 +83,17 @@ def request_for(
         _module(asked),
         None if draft else mesh or ("normal" if isinstance(asked, CavitySpec) else "fine"),
         centred,
-        tuple(path.name for path in paths if path.parent == folder.resolve()),
+        _taken(folder, sources),
     )
+
+
+def _taken(folder: Path, sources: Sequence[object]) -> tuple[str, ...]:
+    """A link to one of the user's files counts as that file."""
+    paths = {os.path.realpath(each) for each in sources if isinstance(each, str | PathLike)}
+    try:
+        return tuple(sorted(each.name for each in folder.iterdir() if os.path.realpath(each) in paths))
+    except OSError:
+        return ()
 
 
 def _listed(value: Any) -> list[Any]:

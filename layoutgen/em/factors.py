@@ -40,7 +40,7 @@ class Factors:
         self._updates: dict[int, Floats] = {}
         self._branches, self._trunk = _branches(fronts)
         with ThreadPoolExecutor(WORKERS) as pool:
-            list(pool.map(lambda branch: [self._eliminate(index) for index in branch], self._branches))
+            list(pool.map(lambda branch: list(map(self._eliminate, branch)), self._branches))
             for index in self._trunk:
                 self._eliminate(index, pool)
 
@@ -83,13 +83,13 @@ class Factors:
     def solve(self, load: Floats) -> Floats:
         x = (load * self._free[:, :, None]).astype(np.float32)[self._order]
         with ThreadPoolExecutor(WORKERS) as pool:
-            for spilled in list(pool.map(lambda branch: self._ascend(x, branch), self._branches)):
-                x[spilled[0]] += spilled[1]
+            for border, added in list(pool.map(lambda branch: self._ascend(x, branch), self._branches)):
+                x[border] += added
             for index in self._trunk:
                 self._ascend_front(x, x, index)
             self._descend(x, self._trunk)
             list(pool.map(lambda branch: self._descend(x, branch), self._branches))
-        return x[self._turn].astype(float)
+        return np.asarray(x[self._turn], dtype=float)
 
     def _ascend(self, x: Singles, branch: range) -> tuple[Integers, Singles]:
         """Returns the branch's border and what it adds there, which other branches may add to as well."""
@@ -115,7 +115,7 @@ class Factors:
 
 def _branches(fronts: list[Front]) -> tuple[list[range], list[int]]:
     """The fronts of some subtrees, costliest first, and the fronts above them."""
-    firsts, costs = list(range(len(fronts))), []
+    firsts, costs = list(range(len(fronts))), list[int]()
     for index, front in enumerate(fronts):
         firsts[index] = min([index, *(firsts[child] for child in front.children)])
         own = len(front.inner) * (len(front.inner) + len(front.border)) ** 2

@@ -14,7 +14,7 @@ from layoutgen.arrays import Flags, Floats
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.em.operator import Operator
 from layoutgen.em.plane import Plane, segments_between
-from layoutgen.em.settings import STOPPING_SHARE, Resolution
+from layoutgen.em.settings import STOPPING_SHARE, Resolution, check_triangles
 from layoutgen.em.triangulation import Sizes, rings_of, triangulate
 from layoutgen.em.vertical import VerticalBasis, vertical_basis
 from layoutgen.errors import LayoutgenError
@@ -57,7 +57,9 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution, thick: 
     along = resolution.along_per_wavelength * wavelength / np.sqrt(stackup.permittivity)
     sizes = Sizes(band, min(resolution.corner_per_height * stackup.height_mm, along), along, wavelength / 7)
     box = np.add(drawn.bounds, np.array([-1, -1, 1, 1]) * wavelength / 4)
+    check_triangles(2 * shapely.box(*box).area / sizes.largest_mm**2)
     grid = triangulate(copper, posts, tuple(box), sizes)
+    check_triangles(len(grid.triangles))
 
     segments = [segments_between(grid, *_line_end(port, inset), inset + 2e-3) for port in layout.ports]
     for port, found in zip(layout.ports, segments, strict=True):

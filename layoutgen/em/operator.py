@@ -41,11 +41,11 @@ class Stack:
     def __init__(self, operators: Sequence[Operator]) -> None:
         planes = {id(plane): plane for operator in operators for plane, _ in operator.terms}
         (size, _), n = operators[0].terms[0][0].shape, len(operators[0].terms[0][1])
-        self._heights = np.zeros((len(operators), n, len(planes), n))
+        heights = np.zeros((len(operators), n, len(planes), n))
         for k, operator in enumerate(operators):
             for plane, height in operator.terms:
-                self._heights[k, :, list(planes).index(id(plane))] += height
-        self._heights = self._heights.reshape(len(operators), n, -1)
+                heights[k, :, list(planes).index(id(plane))] += height
+        self._heights = heights.reshape(len(operators), n, -1)
         # Row k of every matrix in turn, then row k + 1.
         woven = sparse.vstack(list(planes.values()), format="csr")
         rows = np.arange(len(planes) * size).reshape(-1, size).T

@@ -12,6 +12,8 @@ from layoutgen.errors import LayoutgenError
 
 MeshName = Literal["draft", "normal", "fine"]
 MOST_FACTOR_BYTES = 8e9
+MOST_TRIANGLES = 40_000  # their factors would pass that on the normal mesh, and this is known far sooner
+_SMALLER = "ask for a smaller part, or for a --draft, which needs no mesh"
 STOPPING_SHARE = 1 / 290  # of the metal's thickness (Lewin's stopping distance, for a square edge)
 
 
@@ -39,7 +41,13 @@ RESOLUTIONS: dict[MeshName, Resolution] = {
 
 def check_factor_bytes(needed: int) -> None:
     if needed > MOST_FACTOR_BYTES:
-        raise MeshTooLargeError(f"this mesh needs {needed / 1e9:.0f} GB, over the limit of 8 GB: use a coarser one")
+        raise MeshTooLargeError(f"this part's mesh needs {needed / 1e9:.1f} GB, over the limit of 8 GB; {_SMALLER}")
+
+
+def check_triangles(count: float) -> None:
+    if count > MOST_TRIANGLES:
+        limit = f"over the limit of {MOST_TRIANGLES:,}"
+        raise MeshTooLargeError(f"this board's mesh needs {count:,.0f} triangles or more, {limit}; {_SMALLER}")
 
 
 def wavenumber(hertz: Floats) -> Floats:

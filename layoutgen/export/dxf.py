@@ -8,7 +8,7 @@ from typing import Any
 
 from layoutgen.export.contours import rings
 from layoutgen.export.file import File
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
 
 # AutoCAD's colour numbers.
@@ -53,7 +53,7 @@ def dxf_bytes(drawing: Any) -> bytes:
 
 def literal(text: str) -> str:
     """In DXF text `^` and `%%` start control codes; `^ ` and `%%%` stand for the characters themselves."""
-    return re.sub("%%+", lambda run: "%%%" * len(run[0]), one_line(text).replace("^", "^ "))
+    return re.sub("%%+", lambda run: "%%%" * len(run[0]), single_spaced(text).replace("^", "^ "))
 
 
 @contextmanager

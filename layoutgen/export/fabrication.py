@@ -9,7 +9,7 @@ from layoutgen.export import dxf, excellon, gds, gerber, gerber_job, gerber_zip,
 from layoutgen.export import notes as fabrication_notes
 from layoutgen.export.file import File
 from layoutgen.export.kicad import board, footprint, mounted, project, schematic, symbol
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
 from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Process
@@ -37,7 +37,7 @@ def fabrication_files(layout: Layout, process: Process, name: str, notes: Sequen
 
     `name` and `notes` may be any text. The notes head the fabrication notes, and appear in the job file and in KiCad.
     """
-    order = Order(one_line(name), tuple(one_line(note) for note in notes), _unsnapped(layout), process)
+    order = Order(single_spaced(name), tuple(single_spaced(note) for note in notes), _unsnapped(layout), process)
     return {key: file for write in FORMATS for key, file in write(order).items()}
 
 

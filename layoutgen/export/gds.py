@@ -9,7 +9,7 @@ import shapely
 
 from layoutgen.export.contours import keyholed
 from layoutgen.export.file import File
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
 
 TOP_COPPER, BOTTOM_COPPER, HOLES, OUTLINE, PORT_LABELS = 1, 2, 3, 4, 5
@@ -31,7 +31,9 @@ def files(order: Order) -> dict[str, File]:
         for contour in keyholed(*polygons):
             cell.add(gdstk.Polygon(contour, layer).scale(UM_PER_MM))
     for port in layout.ports:
-        cell.add(gdstk.Label(one_line(port.name), (port.x_mm * UM_PER_MM, port.y_mm * UM_PER_MM), layer=PORT_LABELS))
+        cell.add(
+            gdstk.Label(single_spaced(port.name), (port.x_mm * UM_PER_MM, port.y_mm * UM_PER_MM), layer=PORT_LABELS)
+        )
     return {"gds": gds_file(f"{order.stem}.gds", library)}
 
 

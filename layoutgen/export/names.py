@@ -3,13 +3,15 @@
 import re
 import unicodedata
 
+from layoutgen.inputs.text import one_line
+
 LONGEST_STEM = 48
 WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
-def one_line(text: str) -> str:
+def single_spaced(text: str) -> str:
     """Keep every script, and turn control characters, line breaks and undecodable bytes into single spaces."""
-    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
+    return " ".join(one_line(text).split())
 
 
 def safe_name(text: str, fallback: str) -> str:

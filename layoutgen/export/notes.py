@@ -4,7 +4,7 @@ from collections import Counter
 
 from layoutgen.export.file import File, text_file
 from layoutgen.export.lands import depth_of
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
 from layoutgen.geometry.layout import Port
 from layoutgen.version import __version__
@@ -26,7 +26,7 @@ def notes_file(path: str, title: str, sections: dict[str, list[str]]) -> File:
     lines = [f"Fabrication notes: {title}", f"Written by layoutgen {__version__}"]
     for heading, items in sections.items():
         if items:
-            lines += ["", heading, *(f"- {one_line(item)}" for item in items)]
+            lines += ["", heading, *(f"- {single_spaced(item)}" for item in items)]
     return text_file(path, *lines)
 
 

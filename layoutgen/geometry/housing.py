@@ -17,7 +17,7 @@ NUT_MM = 6.4  # across an M3 nut's corners, and more than a cap screw's head
 LID_HOLE_MM, BOLT_THREAD_MM, BOLT_DRILL_MM = 3.4, 6.0, 8.0  # the lid's clearance hole; depths in the body
 # An SMA jack with a two-hole flange, an extended PTFE sleeve and an extended pin.
 PIN_MM, SLEEVE_MM, PTFE_PERMITTIVITY = 1.27, 4.1, 2.03
-FLANGE_PITCH_MM, FLANGE_WIDTH_MM, FLANGE_HEIGHT_MM = 12.2, 16.0, 5.7
+FLANGE_PITCH_MM, FLANGE_WIDTH_MM = 12.2, 16.0
 FLANGE_SCREW_MM, FLANGE_DRILL_MM, FLANGE_THREAD_MM, FLANGE_DEPTH_MM = 2.5, 2.05, 4.0, 5.0
 FLANGE_THREAD_PITCH_MM = 0.45
 PIN_HOLE_MM, PIN_SEAT_MM = 1.3, 1.5  # the hole in the post that the pin is soldered into, and its depth

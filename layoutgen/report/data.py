@@ -47,11 +47,8 @@ def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
         **({"stackup": asdict(spec.process.stackup)} if isinstance(spec, Spec) else {}),
         "process": {key: value for key, value in asdict(spec.process).items() if key != "stackup"},
     }
-    if card.others:
-        data["states"] = [
-            {"name": state.name, "bare": own.figures(None), "figures": own.figures(outcome.network)}
-            for state, own in zip(outcome.states, map(card.in_state, card.states), strict=True)
-        ]
+    if outcome.by_state:
+        data["states"] = [{"name": name, "bare": before, "figures": after} for name, before, after in outcome.by_state]
     if outcome.links:
         data["link"] = [
             {"band_hz": [band.low_hz, band.high_hz], "method": link_method(spec.link, band in outcome.patterns)}

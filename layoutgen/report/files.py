@@ -10,7 +10,7 @@ from layoutgen.export.fabrication import fabrication_files
 from layoutgen.export.file import File
 from layoutgen.export.machining.files import machining_files
 from layoutgen.export.machining.job import Job
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
@@ -70,7 +70,7 @@ def _to_make(outcome: Outcome, part: Part) -> dict[str, File]:
     process, name, notes = outcome.spec.process, outcome.spec.name, fabrication_notes(outcome)
     if isinstance(process, Machining):
         assert isinstance(part.shape, Housing)
-        return machining_files(Job(part.shape, process, one_line(name), tuple(notes), part.cables_mm))
+        return machining_files(Job(part.shape, process, single_spaced(name), tuple(notes), part.cables_mm))
     assert not isinstance(part.shape, Housing)
     notes += [wire_sentence(outcome.monopoles)] if outcome.monopoles else []
     board = fabrication_files(part.shape, process, name, notes)

@@ -121,6 +121,13 @@ class Outcome:
         return self.scorecard.figures(self.network)
 
     @cached_property
+    def by_state(self) -> list[tuple[str, Figures, Figures]]:
+        """Where the antennas have several states, each one's name, bare figures and reached figures."""
+        cards = map(self.scorecard.in_state, self.scorecard.states)
+        both = zip(self.states, cards, strict=True) if self.scorecard.others else ()
+        return [(state.name, card.figures(None), card.figures(self.network)) for state, card in both]
+
+    @cached_property
     def bare(self) -> Figures:
         """Empty for a filter."""
         return self.scorecard.figures(None) if self.antennas else {}

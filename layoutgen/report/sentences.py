@@ -85,8 +85,7 @@ def summary(outcome: Outcome) -> str:
             lines.append(
                 f"Cables to the antennas: {' and '.join(f'{mm:.1f}' for mm in part.cables_mm)} mm of {cable.NAME}."
             )
-    for state, own in zip(outcome.states, map(card.in_state, card.states), strict=True) if card.others else ():
-        lines.append(f"With {state.name}: {own.brief(own.figures(outcome.network))}.")
+    lines += [f"With {name}: {card.brief(figures)}." for name, _, figures in outcome.by_state]
     lines += [
         f"Filter {k}, in filter-{k}/: {each.scorecard.brief(each.achieved)}." for k, each in outcome.filters.items()
     ]

@@ -45,8 +45,9 @@ def tune(design: Design[LineCell], band: Band, spread: Spread, mesh: MeshName, p
         made, limits = with_thickness(final.response, coarser.response, [thick], [band], spread)
         unknowns = max(unknowns, final.unknowns)
         for name, part in {"final": final.response, "coarser": coarser.response, "made": made, **limits}.items():
-            size = len(part.hertz), *[len(cell.radiators) + len(cell.elements)] * 2
-            whole.setdefault(name, Response(part.hertz, np.zeros(size, dtype=complex)))
+            if name not in whole:
+                size = len(part.hertz), *[len(cell.radiators) + len(cell.elements)] * 2
+                whole[name] = Response(part.hertz, np.zeros(size, dtype=complex))
             whole[name].s[:, ports[:, None], ports] = part.s
     network, rough, made = (whole.pop(name) for name in ("final", "coarser", "made"))
     tuned = replace(design, dimensions=np.concatenate(dimensions), notes=(*design.notes, APART))

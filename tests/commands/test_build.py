@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -71,13 +72,40 @@ def test_a_mapping_and_a_scikit_rf_network_give_the_same_design(draft, cases, tm
     result = layoutgen.build(
         spec | {"name": name, "antennas": read_network(cases / "monopole-pair.s2p")}, tmp_path, draft=True
     )
-    assert result.report["dimensions"] == pytest.approx(draft.report["dimensions"], abs=0.05)
+    assert result.report["dimensions"] == draft.report["dimensions"]
 
     tags, texts, page = [], [], HTMLParser()
     page.handle_starttag, page.handle_data = lambda tag, _: tags.append(tag), texts.append
     page.feed((tmp_path / "report.html").read_text())
     assert name in texts
     assert not {"script", "img", "iframe"} & set(tags)
+
+
+def test_another_form_of_the_same_measurement_gives_the_same_fabrication_files(draft, cases, tmp_path):
+    network = read_network(cases / "monopole-pair.s2p")
+    network.renormalize(75)
+    network.frequency.unit = "GHz"
+    digits = dict.fromkeys(("format_spec_A", "format_spec_B", "format_spec_freq"), "{:.6f}")
+    text = network.write_touchstone(return_string=True, form="db", **digits)
+    (tmp_path / "PAIR.S2P").write_bytes(text.replace(".", ",").replace("\n", "\r\n").encode("utf-16"))
+    other = layoutgen.build(cases / "pitched-pair.toml", tmp_path / "out", antennas=tmp_path / "PAIR.S2P", draft=True)
+    for key in ("gerber_zip", "gds", "dxf", "kicad_board"):
+        path = draft.report["files"][key]
+        assert (other.folder / path).read_bytes() == (draft.folder / path).read_bytes()
+
+
+def test_a_build_is_found_in_the_cache_by_what_its_files_hold_and_not_by_where_they_lie(pair, monkeypatch):
+    pair.write_text(pair.read_text().replace("18 dB", "5 dB"))
+    steps, networks = [], import_module("layoutgen.commands.networks").NETWORKS
+    design = networks["s-crdn", "microstrip"]
+    monkeypatch.setitem(networks, ("s-crdn", "microstrip"), lambda request: steps.append(1) or design(request))
+    monkeypatch.chdir(pair.parent)
+    first, second = layoutgen.build(pair, "first"), layoutgen.build(pair.name, "second")
+    assert (len(steps), contents(first.folder)) == (1, contents(second.folder))
+    data = pair.parent / "monopole-pair.s2p"
+    data.write_text(data.read_text().replace("0.770796", "0.770797"))
+    layoutgen.build(pair, "third")
+    assert len(steps) == 2
 
 
 def test_goals_out_of_reach_are_missed_with_a_band_that_would_do(cases, tmp_path):
@@ -146,15 +174,16 @@ def test_a_failure_late_in_the_build_writes_nothing(pair, draft, monkeypatch):
     assert contents(draft.folder) == before
 
 
-def test_building_beside_the_users_own_antennas_file_leaves_it_be(pair):
-    own = (pair.parent / "monopole-pair.s2p").rename(pair.parent / "antennas.s2p")
+def test_building_beside_the_users_own_antennas_file_leaves_it_be(pair, cases):
+    own = pair.parent / "antennas.s2p"
+    own.symlink_to(cases / "monopole-pair.s2p")
     pair.write_text(
         pair.read_text().replace("monopole-pair.s2p", "antennas.s2p").replace("[goals]", 'connectors = "sma"\n[goals]')
     )
     before = own.read_bytes()
     report = layoutgen.build(pair, pair.parent, draft=True).report
     assert (own.read_bytes(), report["files"]["antennas"]) == (before, "antennas-of-build.s2p")
-    assert "parts_list" in report["files"]
+    assert own.is_symlink() and "parts_list" in report["files"]
     assert layoutgen.check_rules(pair.parent).clean
 
 

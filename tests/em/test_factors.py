@@ -10,7 +10,7 @@ from scipy.sparse.linalg import spsolve
 
 from layoutgen.em.dissection import dissect
 from layoutgen.em.factors import Factors
-from layoutgen.em.operator import Operator
+from layoutgen.em.operator import Operator, Stack
 from layoutgen.em.triangulation import Sizes, triangulate
 
 SIZES, BOX = Sizes(0.1, 0.8, 5, 15), (-20, -20, 40, 40)
@@ -45,3 +45,15 @@ def test_an_indefinite_system_with_held_unknowns_solves_as_scipy_does():
     whole = sum(sparse.kron(*term) for term in terms).tocsr()[free.ravel()][:, free.ravel()]
     assert ours[free] == pytest.approx(spsolve(whole.tocsc(), load[free]), abs=1e-5)
     assert not ours[~free].any()
+
+
+def test_stacked_operators_act_as_their_kronecker_products():
+    random, size = np.random.default_rng(0), 600
+    planes = [sparse.random_array((size, size), density=0.01, format="csr", rng=random) for _ in range(3)]
+    operators = [Operator(tuple((planes[k], random.normal(size=(4, 4))) for k in ks)) for ks in ((0, 1), (1, 2, 1))]
+    wholes = [sum(sparse.kron(*term) for term in each.terms) for each in operators]
+    rows, field = random.normal(size=(5, 4 * size)), random.normal(size=(size, 4, 2))
+    stack, flat = Stack(operators), field.reshape(-1, 2)
+    assert stack.project(rows, field) == pytest.approx(np.array([rows @ (whole @ flat) for whole in wholes]))
+    applied = stack.weighted(np.array([2j, 3]), field.view(complex))
+    assert applied.reshape(-1, 1) == pytest.approx((2j * wholes[0] + 3 * wholes[1]) @ flat.view(complex))

@@ -129,3 +129,6 @@ def test_a_port_off_the_copper_and_a_mesh_too_large_are_refused(monkeypatch):
     monkeypatch.setattr("layoutgen.em.settings.MOST_FACTOR_BYTES", 1e5)
     with pytest.raises(LayoutgenError, match="over the limit"):
         solve(line, BAND, "draft")
+    monkeypatch.setattr("layoutgen.em.model.triangulate", lambda *_: pytest.fail("meshed"))
+    with pytest.raises(LayoutgenError, match="over the limit of 40,000"):
+        solve(through_line(3000, shapely.box(5, 0, 6, 3000)), BAND, "draft")

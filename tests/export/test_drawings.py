@@ -11,7 +11,7 @@ from export.readers import vias
 from ezdxf import recover
 
 from layoutgen.export.fabrication import fabrication_files
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 
 every_layout = pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 
@@ -46,7 +46,7 @@ def test_dxf_is_the_layout(layout):
     drawing, auditor = recover.read(io.BytesIO(fabrication_files(layout, PROCESS, AWKWARD)["dxf"].content))
     assert not auditor.has_errors and not auditor.has_fixes
     assert drawing.header["$INSUNITS"] == 4  # Millimetres.
-    assert drawing.header.custom_vars.get("Title") == one_line(AWKWARD)
+    assert drawing.header.custom_vars.get("Title") == single_spaced(AWKWARD)
     space = drawing.modelspace()
     for layer, wanted in {
         "TOP_COPPER": layout.copper,

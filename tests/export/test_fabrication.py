@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 from layoutgen.errors import LayoutgenError
 from layoutgen.export.fabrication import fabrication_files
-from layoutgen.export.names import one_line, safe_name
+from layoutgen.export.names import safe_name, single_spaced
 
 ALWAYS = {"gds", "kicad_footprint", "kicad_board", "top_copper", "bottom_copper", "outline", "dxf", "gerber_zip"}
 
@@ -55,8 +55,8 @@ def test_any_name_gives_safe_paths_and_stays_text(name):
     files = fabrication_files(LAYOUTS["pair"], PROCESS, name, [name])
     for file in files.values():
         assert re.fullmatch(r"(\w[\w-]{0,60}(\.\w+)?(/|$))+", file.path, re.ASCII)
-    assert json.loads(files["gerber_job"].content)["GeneralSpecs"]["ProjectId"]["Name"] == one_line(name)
-    assert files["fabrication_notes"].content.decode().splitlines()[0] == f"Fabrication notes: {one_line(name)}"
+    assert json.loads(files["gerber_job"].content)["GeneralSpecs"]["ProjectId"]["Name"] == single_spaced(name)
+    assert files["fabrication_notes"].content.decode().splitlines()[0] == f"Fabrication notes: {single_spaced(name)}"
     assert_same(gerber_shapes(files["top_copper"].content.decode("ascii")), LAYOUTS["pair"].copper)
 
 

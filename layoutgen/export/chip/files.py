@@ -8,7 +8,7 @@ from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.mounted import mounted_footprint
 from layoutgen.export.kicad.parts import part_of
 from layoutgen.export.kicad.symbol import PARTS, definition, library_file
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.geometry.chip import Chip, Cofiring
 from layoutgen.geometry.layout import Mounted
 
@@ -17,7 +17,10 @@ def chip_files(chip: Chip, process: Cofiring, mounted: Mounted, remarks: Sequenc
     """The files of the folder chip/, under their keys in report.json. `mounted` is the chip on its carrier."""
     from layoutgen.export.chip import drawing
 
-    job, part = ChipJob(one_line(mounted.value), tuple(map(one_line, remarks)), chip, process), part_of(mounted)
+    job, part = (
+        ChipJob(single_spaced(mounted.value), tuple(map(single_spaced, remarks)), chip, process),
+        part_of(mounted),
+    )
     footprint, symbol = mounted_footprint(job, part, mounted), definition(job, part, PARTS["chip"], prefixed=False)
     return {
         **notes.files(job),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from layoutgen.export.contours import Point
-from layoutgen.export.names import one_line
+from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
 
 LONGEST_LINE = 110
@@ -23,7 +23,7 @@ def node(head: str, *items: str | float) -> str:
 
 def quoted(*lines: str) -> str:
     """Text that KiCad shows as it is. `${`, `~{` and the like start a variable or markup and have no escape."""
-    escaped = (one_line(line).replace("\\", "\\\\").replace('"', '\\"') for line in lines)
+    escaped = (single_spaced(line).replace("\\", "\\\\").replace('"', '\\"') for line in lines)
     return '"' + re.sub(r"(?<=[$@~^_])\{", " {", "\\n".join(escaped)) + '"'
 
 

@@ -1,6 +1,7 @@
 """The Monte Carlo: many drawn parts, each judged as a build is."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -65,7 +66,7 @@ class Sample:
             self.spreads, key=lambda e: (e.passes.mean(), e.goal.margin(e.figures.mean()) / (e.figures.std() + 1e-12))
         )
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         """Each error's share of the variance of the tightest figure, by a fit that may bend at the nominal."""
         halves = np.maximum(np.stack([self.errors, -self.errors], axis=-1), 0)

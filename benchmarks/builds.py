@@ -26,10 +26,18 @@ def timed(*arguments, cache):
     return time.perf_counter() - start, usage.ru_maxrss / 2**20
 
 
-def row(spec, folder, cache):
+def second_solver(command, folder):
+    """Its seconds on this folder."""
+    start = time.perf_counter()
+    subprocess.run([*shlex.split(command), folder], stdout=sys.stderr, check=False)
+    return time.perf_counter() - start
+
+
+def row(spec, folder, cache, check):
     draft, _ = timed("build", spec, "-o", folder, "--draft", "-q", cache=cache)
     seconds, gigabytes = timed("build", spec, "-o", folder, cache=cache)
     again, _ = timed("build", spec, "-o", folder, "-q", cache=cache)
+    theirs = check and second_solver(check, folder)
     report = json.loads((folder / "report.json").read_text())
     levels = [goal for goal in report["goals"] if "wanted_db" in goal]
     thick = [value for key, value in report["full_wave"].get("thick_copper", {}).items() if key.endswith("_db")]
@@ -43,6 +51,7 @@ def row(spec, folder, cache):
         f"{seconds:.0f} s, {gigabytes:.1f} GB",
         f"{draft:.1f} s",
         f"{again:.1f} s",
+        f"{theirs:.0f} s, {theirs / seconds:.1f} builds" if theirs else "",
     ]
 
 
@@ -53,15 +62,11 @@ def main():
     parser.add_argument("--check")
     options = parser.parse_args()
     print(f"--help: {timed('--help', cache='')[0]:.2f} s\n")
-    print("| Spec | Status | Bare | Goal | Reached | Thick copper | Efficiency | Size (mm) | Build | Draft | Repeat |")
-    print("|---" * 11 + "|")
+    titles = "Spec | Status | Bare | Goal | Reached | Thick copper | Efficiency | Size (mm) | Build | Draft | Repeat"
+    print(f"| {titles} | Second solver |\n" + "|---" * 12 + "|")
     for spec in options.specs:
         with tempfile.TemporaryDirectory() as cache:
-            print("| " + " | ".join(row(spec, options.out / spec.stem, cache)) + " |", flush=True)
-    for spec in options.specs if options.check else ():
-        start = time.perf_counter()
-        subprocess.run([*shlex.split(options.check), options.out / spec.stem], check=False)
-        print(f"{spec.stem}: the second solver took {time.perf_counter() - start:.0f} s", flush=True)
+            print("| " + " | ".join(row(spec, options.out / spec.stem, cache, options.check)) + " |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,11 @@
 """Solves the reference board on each mesh, and prints its time and its distance from the next mesh and from openEMS.
 
-python benchmarks/convergence.py
+python benchmarks/convergence.py [--check "COMMAND"]
+
+COMMAND is a second solver, which is then run on the board's folder and timed.
 """
 
+import argparse
 import os
 import tempfile
 import time
@@ -10,6 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from builds import second_solver
 
 from layoutgen.artwork.folder import read_build
 from layoutgen.em.settings import RESOLUTIONS
@@ -19,22 +23,29 @@ from layoutgen.inputs.touchstone import read_touchstone
 BOARD = Path(__file__).parent.parent / "tests" / "cases" / "reference-board"
 
 
-def main():
+def main(check):
     layout, openems = read_build(BOARD), read_touchstone(BOARD / "openems.s4p").response()
     # openEMS had perfect copper.
     layout = replace(layout, stackup=replace(layout.stackup, conductivity_s_per_m=1e20))
     band, previous = (openems.hertz >= 2.4e9) & (openems.hertz <= 2.4835e9), None
-    print("| Mesh | Unknowns | Time | Change in S from the row above | Difference in abs(S) from openEMS |")
-    print("|---" * 5 + "|")
-    for mesh in RESOLUTIONS:
+    solved = {}
+    # The first pays for importing the solver.
+    for mesh in ("normal", "draft", "fine"):
         start = time.perf_counter()
-        solution = solve(layout, openems.hertz, mesh)
-        seconds, s = time.perf_counter() - start, solution.response.s[band]
+        solved[mesh] = solve(layout, openems.hertz, mesh), time.perf_counter() - start
+    theirs = second_solver(check, BOARD) if check else None
+    print("| Mesh | Unknowns | Time | Times faster | Change in S from the row above | From openEMS in abs(S) |")
+    print("|---" * 6 + "|")
+    for mesh in RESOLUTIONS:
+        solution, seconds = solved[mesh]
+        s, faster = solution.response.s[band], f"{theirs / seconds:.0f}" if theirs else ""
         change = "" if previous is None else f"{np.abs(s - previous).max():.3f}"
         difference, previous = np.abs(np.abs(s) - np.abs(openems.s[band])).max(), s
-        print(f"| {mesh} | {solution.unknowns:,} | {seconds:.1f} s | {change} | {difference:.3f} |")
+        print(f"| {mesh} | {solution.unknowns:,} | {seconds:.1f} s | {faster} | {change} | {difference:.3f} |")
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--check")
     with tempfile.TemporaryDirectory() as os.environ["LAYOUTGEN_CACHE"]:
-        main()
+        main(parser.parse_args().check)

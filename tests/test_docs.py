@@ -1,22 +1,66 @@
-"""The manual's example runs, and its links lead somewhere."""
+"""The manual's examples run, and its links lead somewhere."""
 
+import json
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
+import pytest
+
+from layoutgen.inputs.spec import spec_from_mapping
+
 ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_python_example_runs(tmp_path):
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+@pytest.fixture
+def clone(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    (code,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "commands.md").read_text(), flags=re.DOTALL)
-    assert "Every goal is met" in subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    shutil.copytree(ROOT / "outputs" / "monopole-pair", tmp_path / "outputs" / "monopole-pair")
+    return tmp_path
 
 
-def test_every_link_leads_to_a_file():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [page.parent / link for page in pages for link in re.findall(r"\]\(([^)#:]+)[)#]", page.read_text())]
-    assert len(links) > 20
-    assert [link for link in links if not link.exists()] == []
+@pytest.mark.parametrize(("page", "printed"), [("python.md", "Every goal is met"), ("drc.md", "True")])
+def test_the_python_examples_run(page, printed, clone):
+    (code,) = blocks(page, "python")
+    assert printed in subprocess.check_output([sys.executable, "-c", code], cwd=clone, text=True)
+
+
+@pytest.mark.parametrize("evidence", ["circuit", pytest.param("full-wave", marks=pytest.mark.slow)])
+def test_the_tutorial_ends_with_files_to_order(evidence, clone):
+    for line in "".join(blocks("tutorial.md", "sh")).splitlines():
+        words = shlex.split(line)
+        if evidence == "full-wave" or words[1] not in ("build", "yield") or "--draft" in words:
+            subprocess.run([sys.executable, "-m", *words], cwd=clone, check=True)
+    assert json.loads((clone / "out" / "report.json").read_text())["evidence"] == evidence
+    assert (clone / "out" / "pair-gerbers.zip").is_file()
+
+
+@pytest.mark.parametrize(
+    "page", ["spec", "all-pole", "source-load", "dual-band", "three-port", "arrays", "cascade", "cavities", "ltcc"]
+)
+def test_each_page_s_spec_is_read_with_all_its_goals(page):
+    (keys,) = map(tomllib.loads, blocks(f"{page}.md", "toml"))
+    assert {goal.name for goal in spec_from_mapping(keys).goals} == set(keys["goals"])
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), flags=re.MULTILINE)
+        return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+    links = [
+        (page.parent / path if path else page, anchor)
+        for page in PAGES
+        for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^)#:]*)\)", page.read_text(encoding="utf-8"))
+    ]
+    assert {path.resolve() for path, _ in links} >= set(PAGES)
+    assert [(path, to) for path, to in links if not path.exists() or (to and to not in anchors(path))] == []

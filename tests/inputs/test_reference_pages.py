@@ -8,18 +8,12 @@ import layoutgen
 from layoutgen.circuit.response import Response
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.process import load_process
-from layoutgen.inputs.spec import load_spec, spec_from_mapping
 from layoutgen.inputs.touchstone import read_touchstone
 
 
 def example(page):
     text = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
     return re.search(r"```\w+\n(.*?)```", text, re.DOTALL)[1]
-
-
-def test_the_spec_example(tmp_path):
-    (tmp_path / "a.toml").write_text(example("spec.md"))
-    assert [goal.wanted for goal in load_spec(tmp_path / "a.toml").goals] == [20, 10, 0.85]
 
 
 def test_the_filter_and_matrix_examples_build(tmp_path):
@@ -29,10 +23,6 @@ def test_the_filter_and_matrix_examples_build(tmp_path):
         report = layoutgen.build(tomllib.loads(spec), tmp_path, draft=True).report
         built.append((report["status"], report["topology"]["name"]))
     assert built == [("met", "quadruplet"), ("met", "triplet")]
-
-
-def test_the_array_example():
-    assert len(spec_from_mapping(tomllib.loads(example("arrays.md"))).array.positions_mm) == 8
 
 
 def test_the_process_example(tmp_path):

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import os
-import tempfile
 import zipfile
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -15,6 +14,7 @@ import numpy as np
 from pydantic import BaseModel
 from shapely import Geometry
 
+from layoutgen.atomic import write_whole
 from layoutgen.executor import completed
 from layoutgen.progress import Progress, silent
 
@@ -40,11 +40,7 @@ def cache_path(kind: str, description: str, suffix: str) -> Path:
 def store(path: Path, content: bytes) -> None:
     """Keep a result if the disk allows: a full or read-only cache costs time later, never the work in hand."""
     with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            draft = Path(scratch, path.name)
-            draft.write_bytes(content)
-            draft.replace(path)
+        write_whole(path, content)
 
 
 def cached_arrays(description: str, compute: Callable[[], Arrays]) -> Arrays:

@@ -215,7 +215,19 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="layoutgen")
+        try:
+            app(prog_name="layoutgen")
+        finally:
+            print(end="", flush=True)
     except layoutgen.LayoutgenError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+        fault = str(error)
+    except MemoryError:
+        fault = "there is not enough memory; free some, or build with --mesh normal"
+    except OSError as error:
+        fault = f"{error.filename or 'the output'}: {error.strerror or error}"
+        # Python would try the lost output again as it exits, and change the status.
+        sys.stdout = io.StringIO()
+    else:
+        return
+    print(fault, file=sys.stderr)
+    sys.exit(2)

@@ -12,7 +12,7 @@ def read_network(path):
 
 
 def recomputed(folder, report, lowered=0):
-    """The figure of each goal for isolation or return loss, from the files alone, with the network `lowered` by a share."""
+    """The figure of each goal for isolation or return loss, from the files alone. `lowered` detunes the network."""
     files, found = [read_network(folder / report["files"][key]) for key in ("network", "antennas")], []
     files[0].frequency = skrf.Frequency.from_f(files[0].f * (1 - lowered), unit="Hz")
     for goal in (goal for goal in report["goals"] if "wanted_db" in goal):

@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
+from layoutgen.atomic import write_whole
 from layoutgen.errors import InputError
 
 # Each format, with the metadata that would otherwise stamp it with the time.
@@ -29,7 +30,6 @@ def save_plot(path: Path, figure: Figure) -> None:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
     picture = rendered(figure, form)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(picture)
+        write_whole(path, picture)
     except OSError as error:
         raise InputError(f"{path}: the plot cannot be written: {error.strerror}") from None

@@ -1,5 +1,7 @@
 import json
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -75,6 +77,27 @@ def test_the_plot_shows_what_was_measured(cases):
     match, coupling = draw("a", response, np.array([[False, True], [False, True]]), None).axes
     assert [line.get_label() for line in [*match.lines, *coupling.lines]] == ["S22", "S12"]
     np.testing.assert_allclose(match.lines[0].get_ydata(), 20 * np.log10(abs(response.s[:, 1, 1])))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the size of files")
+@pytest.mark.parametrize("plotted", [True, False])
+def test_a_disk_that_fills_gets_one_line_and_spoils_no_earlier_plot(cases, tmp_path, plotted):
+    import resource
+
+    (tmp_path / "a.png").write_text("earlier")
+    command = [sys.executable, "-B", "-m", "layoutgen", "inspect", cases / "monopole-pair.s2p"]
+    with (tmp_path / "printed").open("w") as printed:
+        result = subprocess.run(
+            command + ["--plot", tmp_path / "a.png"] * plotted,
+            stdout=printed,
+            stderr=subprocess.PIPE,
+            text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
+        )
+    assert (result.returncode, "Traceback" in result.stderr) == (2, False)
+    assert result.stderr.endswith("File too large\n")
+    assert (tmp_path / "a.png").read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.png", "printed"]
 
 
 def test_bad_arguments(cases, tmp_path):

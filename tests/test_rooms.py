@@ -11,19 +11,8 @@ import layoutgen
 PACKAGE = Path(layoutgen.__file__).parent
 ROOMS = re.findall(r"^\| `(\w+)/` \|", (PACKAGE.parent / "docs" / "architecture.md").read_text(), flags=re.MULTILINE)
 # The entry points lie above every room, and the helpers that any room may use below them all.
-RANKS = [
-    "__main__",
-    "cli",
-    "__init__",
-    *ROOMS,
-    "cache",
-    "atomic",
-    "executor",
-    "progress",
-    "version",
-    "errors",
-    "arrays",
-]
+HELPERS = ["cache", "atomic", "executor", "progress", "version", "errors", "arrays"]
+RANKS = ["__main__", "cli", "__init__", *ROOMS, *HELPERS]
 
 
 def upward(place, code):

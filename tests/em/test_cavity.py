@@ -1,6 +1,7 @@
 """The cavity solver against closed forms, and against what any passive part must do."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from layoutgen.em.cavity.meshing import Grid
 from layoutgen.em.cavity.modes import resonance, resonances
 from layoutgen.em.cavity.solver import solve_housing
 from layoutgen.geometry.housing import Feed
-from layoutgen.geometry.solids import FIXED, SHAFT
+from layoutgen.geometry.solids import FIXED, SHAFT, interior
+from layoutgen.inputs.housing import read_housing
 from layoutgen.technology.cavity.fixtures import CavityBench
 from layoutgen.technology.cavity.shapes import sizes_at
 
@@ -65,3 +67,12 @@ def test_a_fed_cavity_is_passive_and_reciprocal_and_its_slopes_are_true():
     taller = replace(housing, cavities=(replace(cavity, post_height_mm=cavity.post_height_mm + 0.005),))
     change = (solve_housing(taller, hertz, "draft", meshed=housing).response.s - s) / 0.005
     assert np.abs(solution.slopes[0] - change).max() < 0.03 * np.abs(change).max()
+
+
+@pytest.mark.slow
+def test_folded_elements_are_few_and_add_no_loss():
+    housing, _ = read_housing(Path(__file__).parents[2] / "outputs" / "coexistence")
+    sound = Grid(interior(housing), housing.sizes.cavity_mm / 4).untangled().vec.FV().NumPy().copy()
+    assert 0.998 < sound.mean() < 1
+    s = solve_housing(housing, np.linspace(2.3e9, 2.48e9, 31), "draft").response.s
+    assert np.sum(np.abs(s) ** 2, axis=1).min() > 0.95

@@ -73,9 +73,11 @@ class Equations:
         inside = ng.dx(bonus_intorder=1)
         walls = ng.ds(skeleton=True, definedon=mesh.Boundaries(grid.faces(INNER, "port_", "mirror")))
         curls = ng.curl(u) * ng.curl(v)
+        # At a fold the curl is unbounded: one such face could outweigh all other loss, and stall the sweep.
+        lossy = grid.untangled() * curls
         self.matrices = [
             ng.BilinearForm(form, symmetric=True, check_unused=False).Assemble().mat
-            for form in (curls * inside, self.permittivity * u * v * inside, curls * walls)
+            for form in (curls * inside, self.permittivity * u * v * inside, lossy * walls)
         ]
 
     def port(self, number: int, feed: Feed) -> Floats:

@@ -19,6 +19,7 @@ RIMS = {"post": 0.1, "screw": 0.1}
 SHAFT_SHARE = 0.27  # larger elements on a post are nearly flat, and give a wrong Q
 # A curvature is elements to a radius. Thin pins take most of the mesh, so the second is for when the first fails.
 GRADING, CURVATURES = 0.85, (1.3, 2.0)
+FLATTEST = 0.02  # an element's least Jacobian over its mean
 
 
 class Grid:
@@ -45,6 +46,17 @@ class Grid:
         shift = ng.GridFunction(ng.VectorH1(self.mesh, order=1))
         shift.components[2].vec.FV().NumPy()[:] = sum(mm * self.motions[name] for name, mm in rises_mm.items())
         self.mesh.SetDeformation(shift)
+
+    def untangled(self) -> Any:
+        """1 in each element, but 0 in the few that curving has folded, or nearly so, at one of their faces."""
+        flat = np.array(ng.IntegrationRule(ng.TRIG, 4).points)
+        weights = np.column_stack([flat, 1 - flat.sum(axis=1)])
+        points = np.vstack([np.insert(weights, face, 0, axis=1) for face in range(4)])[:, :3]
+        mapped = self.mesh.MapToAllElements(ng.IntegrationRule(list(map(tuple, points)), [1] * len(points)), ng.VOL)
+        volumes = ng.Det(ng.specialcf.JacobianMatrix(3))(mapped).reshape(self.mesh.ne, -1)
+        sound = ng.GridFunction(ng.L2(self.mesh, order=0))
+        sound.vec.FV().NumPy()[:] = (volumes / volumes.mean(axis=1, keepdims=True)).min(axis=1) > FLATTEST
+        return sound
 
     def field(self, values: Floats) -> Any:
         function = ng.GridFunction(self.scalars)

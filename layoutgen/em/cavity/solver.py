@@ -13,6 +13,8 @@ from layoutgen.em.settings import RESOLUTIONS, MeshName
 from layoutgen.em.solver import SOLVER_VERSION
 from layoutgen.geometry.housing import Housing
 
+WALLS = "unfolded"  # which faces have loss; it retires cached solves of housings, and leaves the tables
+
 
 @dataclass(frozen=True, eq=False)
 class HousingSolution:
@@ -42,6 +44,6 @@ def solve_housing(
             s, slopes, unknowns = scatter(housing, meshed or housing, hertz, order, slope_hertz)
         return {"s": s, "slopes": slopes, "unknowns": unknowns}
 
-    described = (SOLVER_VERSION, order, housing, meshed or housing, hertz.tolist(), slope_hertz.tolist())
+    described = (SOLVER_VERSION, WALLS, order, housing, meshed or housing, hertz.tolist(), slope_hertz.tolist())
     kept = cached_arrays(repr(described), compute)
     return HousingSolution(Response(hertz, kept["s"]), kept["slopes"], int(kept["unknowns"]))

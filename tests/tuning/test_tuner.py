@@ -70,6 +70,24 @@ def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monke
     assert np.array_equal(final.response.s, verdict.network.s)
 
 
+def test_a_design_that_thick_copper_spoils_gives_way_to_the_next(problem, monkeypatch):
+    _, objective, design = problem
+    spoilt, sound = StandIn(design.cell, 0), StandIn(design.cell, 0)
+    spoilt.layout, spoilt.summary = lambda dimensions: dimensions.view(Marked), "spoilt"
+
+    class Marked(np.ndarray):
+        pass
+
+    def solve(layout, hertz, mesh, thick, derivatives_at):
+        found = sound.solve(np.asarray(layout), hertz, mesh, thick, derivatives_at)
+        loss = 0.9 if thick and isinstance(layout, Marked) else 1
+        return replace(found, response=Response(hertz, loss * found.response.s))
+
+    monkeypatch.setattr(trials, "solve", solve)
+    verdict = tune([replace(design, cell=each) for each in (spoilt, sound)], objective, Spread(0, 0, 0), "fine", silent)
+    assert verdict.design.cell is sound
+
+
 def test_a_fine_mesh_that_would_not_fit_in_memory_gives_way_to_the_normal_one(problem, monkeypatch):
     _, objective, design = problem
     cell = StandIn(design.cell, 0)

@@ -36,7 +36,7 @@ def tune(
 ) -> Verdict[LineCell]:
     """Tune on the next coarser mesh and judge on `mesh`, or on the finest that fits in memory.
 
-    A design that falls short gives way to the next.
+    A design that falls short, as a sheet or with thick copper, gives way to the next.
     """
     trials = BandTrials(objective.scorecard, progress)
     tuned: list[tuple[Tuner, Design[LineCell]]] = []
@@ -50,9 +50,12 @@ def tune(
         tuner.tune()
         tuned.append((tuner, design))
         if tuner.margin_db > 0:
-            break
-    tuner, design = max(tuned, key=lambda pair: pair[0].margin_db)
-    if tuner.margin_db > HOPEFUL_DB:
+            tuner.learn_thickness()
+            tuner.tune()
+            if tuner.made_margin_db > HOPEFUL_DB:
+                break
+    tuner, design = max(tuned, key=lambda pair: _standing(pair[0]))
+    if tuner.margin_db > HOPEFUL_DB and not tuner.made:
         tuner.learn_thickness()
         tuner.tune()
     try:
@@ -68,6 +71,11 @@ def tune(
     if isinstance(design.cell, CarrierCell) and (bare := thick[0].bare):
         evidence = _with_parts(evidence, as_made, design.cell, bare)
     return Verdict(replace(design, dimensions=dimensions), network, evidence)
+
+
+def _standing(tuner: Tuner) -> tuple[bool, float]:
+    met = tuner.margin_db > 0
+    return met, tuner.made_margin_db if met else tuner.margin_db
 
 
 def with_thickness(

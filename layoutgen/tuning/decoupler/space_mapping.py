@@ -45,6 +45,12 @@ class Tuner:
         return self._judge(self.best).margin_db(self.dimensions)
 
     @property
+    def made_margin_db(self) -> float:
+        """The lesser of the sheet's and the thick board's."""
+        sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins
+        return float(min(sheet.min(), as_made.min()))
+
+    @property
     def clear(self) -> bool:
         """Whether the goals are met with room for the verdict's mesh, as a sheet and as made."""
         sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins

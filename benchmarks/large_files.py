@@ -14,7 +14,7 @@ from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.touchstone import read_touchstone
 
 CASES = Path(__file__).parent.parent / "tests" / "cases"
-SIZES = ((2, 1601), (2, 16_001), (2, 160_001), (8, 1601), (26, 1601), (80, 401))
+SIZES = ((2, 1601), (2, 16_001), (2, 160_001), (26, 1601), (80, 401))
 
 
 def row(ports, points, scratch):

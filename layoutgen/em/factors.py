@@ -1,4 +1,4 @@
-"""A multifrontal factorisation of a real symmetric `Operator`.
+"""A multifrontal factorisation of a symmetric `Operator`, real or complex.
 
 All functions of height at one place in the plane are eliminated together, so the work is dense LAPACK calls and
 the full matrix is never formed. NGSolve's general sparse Cholesky misses that structure and takes ten times longer.
@@ -7,6 +7,7 @@ The elimination needs double precision: in single, the rounding of the stiffness
 
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from layoutgen.executor import WORKERS
 PANEL = 128  # rows of a Schur complement that are made at once
 BRANCHES = 8  # the subtrees that threads share out; fixed, so that no sum depends on the count of cores
 _UPPER = np.triu(np.ones((48, 48), dtype=bool))  # as large as a block that LAPACK inverts
-Singles = NDArray[np.float32]
+Numbers = NDArray[Any]  # real or complex, as the operator is
 
 
 class Factors:
@@ -36,8 +37,9 @@ class Factors:
         # Single precision halves the memory, and the sweep's projection removes the rounding that it brings.
         # One array gets huge pages from the system, which thousands of small ones would not.
         sizes = [stored_entries([front], free.shape[1]) for front in fronts]
-        self._blocks = np.split(np.empty(sum(sizes), dtype=np.float32), np.cumsum(sizes)[:-1])
-        self._updates: dict[int, Floats] = {}
+        self._single = np.complex64 if np.iscomplexobj(self._heights) else np.float32
+        self._blocks = np.split(np.empty(sum(sizes), dtype=self._single), np.cumsum(sizes)[:-1])
+        self._updates: dict[int, Numbers] = {}
         self._branches, self._trunk = _branches(fronts)
         with ThreadPoolExecutor(WORKERS) as pool:
             list(pool.map(lambda branch: list(map(self._eliminate, branch)), self._branches))
@@ -50,7 +52,7 @@ class Factors:
         first = self._starts[index]
         members = np.concatenate([np.arange(first, self._starts[index + 1]), self._borders[index]])
         inner, outer = len(front.inner) * n, len(front.border) * n
-        top = np.zeros((inner, inner + outer))
+        top = np.zeros((inner, inner + outer), self._heights.dtype)
         rows, columns, weights = self._entries[index]
         values = (weights @ self._heights).reshape(-1, n, n)
         values *= free[self._order[rows], :, None] & free[self._order[columns], None, :]
@@ -66,7 +68,7 @@ class Factors:
             later.append((update, [(source, start - inner, size) for source, start, size in runs[own:]]))
 
         inverse, edge = _inverse(top[:, :inner]), top[:, inner:]
-        coupling, schur, lowered = np.empty((inner, outer)), np.zeros((outer, outer)), -inverse
+        coupling, schur, lowered = np.empty((inner, outer), top.dtype), np.zeros((outer, outer), top.dtype), -inverse
 
         def columns_from(start: int, width: int = PANEL) -> None:
             part = slice(start, start + width)
@@ -80,8 +82,10 @@ class Factors:
         block[:, :inner], block[:, inner:] = inverse, coupling
         self._updates[index] = schur
 
-    def solve(self, load: Floats) -> Floats:
-        x = (load * self._free[:, :, None]).astype(np.float32)[self._order]
+    def solve(self, load: Numbers) -> Numbers:
+        if np.iscomplexobj(load) and self._single is np.float32:
+            return self.solve(load.view(float)).view(complex)
+        x = (load * self._free[:, :, None]).astype(self._single)[self._order]
         with ThreadPoolExecutor(WORKERS) as pool:
             for border, added in list(pool.map(lambda branch: self._ascend(x, branch), self._branches)):
                 x[border] += added
@@ -89,9 +93,9 @@ class Factors:
                 self._ascend_front(x, x, index)
             self._descend(x, self._trunk)
             list(pool.map(lambda branch: self._descend(x, branch), self._branches))
-        return np.asarray(x[self._turn], dtype=float)
+        return np.asarray(x[self._turn], dtype=self._heights.dtype)
 
-    def _ascend(self, x: Singles, branch: range) -> tuple[Integers, Singles]:
+    def _ascend(self, x: Numbers, branch: range) -> tuple[Integers, Numbers]:
         """Returns the branch's border and what it adds there, which other branches may add to as well."""
         added = np.zeros(x.shape, dtype=x.dtype)
         own = slice(self._starts[branch[0]], self._starts[branch[-1] + 1])
@@ -101,13 +105,13 @@ class Factors:
         border = self._borders[branch[-1]]
         return border, added[border]
 
-    def _ascend_front(self, load: Singles, x: Singles, index: int) -> None:
+    def _ascend_front(self, load: Numbers, x: Numbers, index: int) -> None:
         start, end = self._starts[index : index + 2]
         both = (self._blocks[index].T @ load[start:end].reshape(-1, x.shape[2])).reshape(-1, *x.shape[1:])
         x[start:end] = both[: end - start]
         load[self._borders[index]] += both[end - start :]
 
-    def _descend(self, x: Singles, indices: range | list[int]) -> None:
+    def _descend(self, x: Numbers, indices: range | list[int]) -> None:
         for index in reversed(indices):
             block, inner = self._blocks[index], x[self._starts[index] : self._starts[index + 1]]
             inner += (block[:, len(block) :] @ x[self._borders[index]].reshape(-1, x.shape[2])).reshape(inner.shape)
@@ -127,12 +131,12 @@ def _branches(fronts: list[Front]) -> tuple[list[range], list[int]]:
     return [range(firsts[root], root + 1) for root in roots], sorted(trunk)
 
 
-def _inverse(upper: Floats) -> Floats:
+def _inverse(upper: Numbers) -> Numbers:
     """Of the symmetric matrix with this upper triangle, by halves: products run several times faster than LAPACK."""
     size, half = len(upper), len(upper) // 2
     if size <= len(_UPPER):
         return np.asarray(np.linalg.inv(np.where(_UPPER[:size, :size], upper, upper.T)))
-    first, across, inverse = _inverse(upper[:half, :half]), upper[:half, half:], np.empty((size, size))
+    first, across, inverse = _inverse(upper[:half, :half]), upper[:half, half:], np.empty((size, size), upper.dtype)
     reach = first @ across
     inverse[half:, half:] = last = _inverse(upper[half:, half:] - across.T @ reach)
     inverse[:half, half:] = corner = -reach @ last
@@ -147,7 +151,7 @@ def _runs(at: Integers, cut: int, n: int) -> list[tuple[int, int, int]]:
     return [(start * n, int(at[start]) * n, (end - start) * n) for start, end in pairwise(ends) if end > start]
 
 
-def _add_upper(target: Floats, update: Floats, runs: list[tuple[int, int, int]], count: int) -> None:
+def _add_upper(target: Numbers, update: Numbers, runs: list[tuple[int, int, int]], count: int) -> None:
     """Add the rows of the first `count` runs of a child's upper triangle."""
     for k, (source, start, size) in enumerate(runs[:count]):
         rows, added = target[start : start + size], update[source : source + size]

@@ -10,7 +10,7 @@ from layoutgen.arrays import Floats
 from layoutgen.cache import Arrays, Job, cached_arrays
 from layoutgen.circuit.response import Response
 from layoutgen.em.sensitivity import Sensitivity
-from layoutgen.em.settings import RESOLUTIONS, MeshName
+from layoutgen.em.settings import REACTIVE_WALL, RESOLUTIONS, MeshName
 from layoutgen.geometry.layout import Layout
 
 SOLVER_VERSION = 1  # raise it whenever the same layout would solve differently, to retire cached results
@@ -54,7 +54,7 @@ def solve_job(layout: Layout, hertz: Floats, mesh: MeshName, thick: bool, deriva
     sweeps = [None if part is None else part.tolist() for part in (hertz, derivatives_at)]
     described = (SOLVER_VERSION, RESOLUTIONS[mesh], thick, copper, layout.vias, layout.ports, layout.stackup, sweeps)
     compute = partial(_compute, layout, hertz, mesh, thick, derivatives_at)
-    return Job(repr(described + layout.gaps), compute, "Full-wave solves")
+    return Job(repr((*described, *layout.gaps, REACTIVE_WALL)), compute, "Full-wave solves")
 
 
 def solution_of(hertz: Floats, kept: Arrays) -> Solution:

@@ -9,11 +9,19 @@ from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, Stack
-from layoutgen.em.settings import check_factor_bytes, port_factor, surface_factor, wavenumber
+from layoutgen.em.settings import (
+    MOST_FACTOR_BYTES,
+    REACTIVE_WALL,
+    check_factor_bytes,
+    port_factor,
+    surface_factor,
+    wavenumber,
+)
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
 TOLERANCE = 3e-3  # the largest change in S that one more block may still make
+WIDE_BOX = 1.5  # square wavelengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +58,36 @@ def _weights(model: Model, hertz: Floats) -> Complexes:
 
 
 def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
-    """Grow the basis until the response at these frequencies stops changing."""
+    """The model on a basis that holds its response at these frequencies.
+
+    Real factors cost a quarter as much as complex ones, but must stand a reactive wall in for the absorbing one.
+    That makes a box with modes of its own, and a wide one has so many that the response creeps instead of settling.
+    """
     fronts = dissect(model.plane.grid, model.plane.incidence)
-    check_factor_bytes(4 * stored_entries(fronts, model.vertical.size))
-    k = float(wavenumber(np.array(centre_hz)))
-    operators = (model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current)
-    # Real factors cost a quarter as much as complex ones, so they stand a reactive wall in for the absorbing one.
-    # Each new block is their answer to the true residual, at the frequency that is least settled.
-    factors = Factors(
-        Operator.combined(operators[:4], [1, -(k**2) * model.permittivity.real, -(k**2), k]), model.free, fronts
+    entries, k = stored_entries(fronts, model.vertical.size), float(wavenumber(np.array(centre_hz)))
+    wide = np.ptp(model.plane.grid.points, axis=0).prod() * (k / (2 * np.pi)) ** 2 > WIDE_BOX
+    for wall in (1j,) if wide and 8 * entries <= MOST_FACTOR_BYTES else (REACTIVE_WALL, 1j):
+        check_factor_bytes((8 if wall.imag else 4) * entries)
+        weights = [1, -(k**2) * model.permittivity.real, -(k**2), wall * k]
+        system = Operator.combined(_operators(model)[:4], weights)
+        if reduced := _grow(model, Factors(system, model.free, fronts), hertz):
+            return reduced
+    span = f"{hertz[0] / 1e9:.4g} to {hertz[-1] / 1e9:.4g} GHz"
+    raise LayoutgenError(
+        f"the board resonates too often from {span} for one solve: ask for a narrower band or a smaller board"
     )
 
+
+def _operators(model: Model) -> tuple[Operator, ...]:
+    return model.stiffness, model.substrate_mass, model.air_mass, model.absorber, model.surface_current
+
+
+def _grow(model: Model, factors: Factors, hertz: Floats) -> Reduced | None:
+    """Add blocks until the response stops changing, if it does.
+
+    Each is the factors' answer to the true residual, at the frequency that is least settled.
+    """
+    operators = _operators(model)
     shape, stack = (*model.free.shape, -1), Stack(operators)
     ports = model.ports.reshape(model.free.size, -1)
     # The probes lie thickest where the frequencies do, which for a filter is in its pass band.
@@ -68,9 +95,10 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     # The system gives pages only to the rows that are filled.
     room = np.empty((2 * MOST_BLOCKS * ports.shape[1], len(ports)))
     basis, matrices = room[:0], np.zeros((len(operators), 0, 0))
-    load, before = model.ports, np.full((1, 1, 1), np.inf + 0j)
+    load: Floats | Complexes = model.ports
+    before = np.full((1, 1, 1), np.inf + 0j)
     for _ in range(MOST_BLOCKS):
-        added = _orthonormal(factors.solve(load).reshape(len(ports), -1), basis)
+        added = _orthonormal(factors.solve(load).reshape(len(ports), -1).view(float), basis)
         basis = room[: len(basis) + added.shape[1]]
         basis[-added.shape[1] :] = added.T
         matrices = _bordered(matrices, stack.project(basis, added.reshape(shape)))
@@ -85,8 +113,8 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
         field = reduced.expand(x).view(complex)
         residual = (ports @ currents.view(float)).view(complex).reshape(shape)
         residual -= stack.weighted(_weights(model, worst)[0], field)
-        before, load = s, residual.view(float)
-    raise LayoutgenError("the frequency sweep did not converge: ask for a narrower one")
+        before, load = s, residual
+    return None
 
 
 def _orthonormal(block: Floats, against: Floats) -> Floats:

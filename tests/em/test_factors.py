@@ -32,15 +32,16 @@ def test_triangles_fill_the_box_and_follow_any_copper(seed):
     assert shapely.union_all(triangles[inside]).symmetric_difference(copper).area < 1e-9
 
 
-def test_an_indefinite_system_with_held_unknowns_solves_as_scipy_does():
+@pytest.mark.parametrize(("absorbing", "phase"), [(1, 1), (1, 0.6 + 0.8j), (1 + 0.5j, 1), (1 + 0.5j, 0.6 + 0.8j)])
+def test_an_indefinite_system_with_held_unknowns_solves_as_scipy_does(absorbing, phase):
     random = np.random.default_rng(0)
     grid = triangulate(random_copper(random).buffer(-0.006, join_style="mitre"), [], BOX, SIZES)
     count = len(grid.triangles)
     incidence = sparse.csr_array((np.ones(3 * count), grid.triangles.ravel(), 3 * np.arange(count + 1)))
     coupling = (incidence.T @ incidence).tocsr()
-    heights = [np.array([[2, 0.3, 0], [0.3, -1, 0.2], [0, 0.2, 1]]), np.diag([3.0, -2, 1])]
+    heights = [np.array([[2, 0.3, 0], [0.3, -1, 0.2], [0, 0.2, 1]]), np.diag([3.0, -2, 1]) * absorbing]
     terms = tuple(zip([coupling, sparse.eye_array(len(grid.points), format="csr")], heights, strict=True))
-    free, load = random.random((len(grid.points), 3)) > 0.1, random.normal(size=(len(grid.points), 3, 2))
+    free, load = random.random((len(grid.points), 3)) > 0.1, phase * random.normal(size=(len(grid.points), 3, 2))
     ours = Factors(Operator(terms), free, dissect(grid, incidence)).solve(load)
     whole = sum(sparse.kron(*term) for term in terms).tocsr()[free.ravel()][:, free.ravel()]
     assert ours[free] == pytest.approx(spsolve(whole.tocsc(), load[free]), abs=1e-5)

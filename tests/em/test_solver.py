@@ -9,7 +9,9 @@ from closed_forms import conductor_loss, coupled_modes, microstrip
 
 from layoutgen.artwork.folder import read_build
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
-from layoutgen.em import solver
+from layoutgen.em import solver, sweep
+from layoutgen.em.model import discretise
+from layoutgen.em.settings import RESOLUTIONS
 from layoutgen.em.solver import solve
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import Layout, Port, Stackup, Via
@@ -132,3 +134,41 @@ def test_a_port_off_the_copper_and_a_mesh_too_large_are_refused(monkeypatch):
     monkeypatch.setattr("layoutgen.em.model.triangulate", lambda *_: pytest.fail("meshed"))
     with pytest.raises(LayoutgenError, match="over the limit of 40,000"):
         solve(through_line(3000, shapely.box(5, 0, 6, 3000)), BAND, "draft")
+
+
+def wide_board():
+    """A line whose long stubs radiate, in a box of 3.5 square wavelengths at 5.5 GHz."""
+    stubs = [shapely.box(x, 0, x + 1.8, y) for x, y in ((12, 42), (33, -30), (58, 25))]
+    return through_line(75, *stubs), np.linspace(4.6e9, 6.4e9, 41)
+
+
+def swept(layout, hertz):
+    centre = hertz[len(hertz) // 2]
+    return sweep.reduce(discretise(layout, centre, RESOLUTIONS["draft"], False), centre, hertz).s(hertz)
+
+
+def test_the_sweep_of_a_board_that_is_wavelengths_wide_is_what_single_frequencies_give():
+    layout, hertz = wide_board()
+    model = discretise(layout, 5.5e9, RESOLUTIONS["draft"], False)
+    whole = swept(layout, hertz)
+    for k in (0, 20, 40):
+        alone = sweep.reduce(model, hertz[k], hertz[[k]]).s(hertz[[k]])
+        assert whole[k] == pytest.approx(alone[0], abs=sweep.TOLERANCE)
+
+
+def test_a_sweep_that_real_factors_cannot_settle_is_done_with_complex_ones(monkeypatch):
+    expected, grow, kinds = swept(shorted_stub(), BAND), sweep._grow, []
+
+    def unsettled_at_first(model, factors, hertz):
+        kinds.append(factors.solve(model.ports).dtype)
+        return grow(model, factors, hertz) if len(kinds) > 1 else None
+
+    monkeypatch.setattr(sweep, "_grow", unsettled_at_first)
+    assert swept(shorted_stub(), BAND) == pytest.approx(expected, abs=sweep.TOLERANCE)
+    assert kinds == [float, complex]
+
+
+def test_a_sweep_that_never_settles_is_refused_with_its_span(monkeypatch):
+    monkeypatch.setattr(sweep, "MOST_BLOCKS", 1)
+    with pytest.raises(LayoutgenError, match=r"from 2\.3 to 2\.6 GHz"):
+        swept(shorted_stub(), BAND)

@@ -9,19 +9,13 @@ from layoutgen.em.dissection import dissect, stored_entries
 from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, Stack
-from layoutgen.em.settings import (
-    MOST_FACTOR_BYTES,
-    REACTIVE_WALL,
-    check_factor_bytes,
-    port_factor,
-    surface_factor,
-    wavenumber,
-)
+from layoutgen.em.settings import REACTIVE_WALL, check_factor_bytes, port_factor, surface_factor, wavenumber
 from layoutgen.errors import LayoutgenError
 
 MOST_BLOCKS = 24
 TOLERANCE = 3e-3  # the largest change in S that one more block may still make
 WIDE_BOX = 1.5  # square wavelengths
+AFFORDABLE_BYTES = 6e9  # of complex factors, which keeps the whole solve within 8 GB
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +60,7 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> Reduced:
     fronts = dissect(model.plane.grid, model.plane.incidence)
     entries, k = stored_entries(fronts, model.vertical.size), float(wavenumber(np.array(centre_hz)))
     wide = np.ptp(model.plane.grid.points, axis=0).prod() * (k / (2 * np.pi)) ** 2 > WIDE_BOX
-    for wall in (1j,) if wide and 8 * entries <= MOST_FACTOR_BYTES else (REACTIVE_WALL, 1j):
+    for wall in (1j,) if wide and 8 * entries <= AFFORDABLE_BYTES else (REACTIVE_WALL, 1j):
         check_factor_bytes((8 if wall.imag else 4) * entries)
         weights = [1, -(k**2) * model.permittivity.real, -(k**2), wall * k]
         system = Operator.combined(_operators(model)[:4], weights)

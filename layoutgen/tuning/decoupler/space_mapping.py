@@ -45,16 +45,21 @@ class Tuner:
         return self._judge(self.best).margin_db(self.dimensions)
 
     @property
+    def _margins_db(self) -> tuple[float, float]:
+        """The sheet's and the thick board's."""
+        sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins
+        return float(sheet.min()), float(as_made.min())
+
+    @property
     def made_margin_db(self) -> float:
         """The lesser of the sheet's and the thick board's."""
-        sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins
-        return float(min(sheet.min(), as_made.min()))
+        return min(self._margins_db)
 
     @property
     def clear(self) -> bool:
         """Whether the goals are met with room for the verdict's mesh, as a sheet and as made."""
-        sheet, as_made, *_ = self._judge(self.best)(self.dimensions[None]).margins
-        return bool(sheet.min() > CLEAR_DB and as_made.min() > CLEAR_DB / 2)
+        sheet, as_made = self._margins_db
+        return sheet > CLEAR_DB and as_made > CLEAR_DB / 2
 
     def learn_thickness(self) -> None:
         """Solve the best board with thick copper, whose effect on a narrow gap the circuit knows only roughly."""

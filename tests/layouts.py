@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from layoutgen.components.microstrip.line_models import line_models
-from layoutgen.components.microstrip.tables import look_up
+from layoutgen.components.microstrip.tables import Lookup
 from layoutgen.components.microstrip.tabulation import tables_for
 from layoutgen.components.netlist import CircuitModel
 from layoutgen.inputs.process import load_process
@@ -16,7 +16,7 @@ from layoutgen.topologies.search import Space
 
 def models_at(name, hertz):
     process = load_process(name, Path())
-    return line_models(process, look_up(tables_for(process, print), hertz))
+    return line_models(process, Lookup(tables_for(process, print), hertz))
 
 
 def pitched(mm, connectors=False):

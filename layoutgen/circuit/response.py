@@ -35,6 +35,6 @@ class Response:
 
 
 def joined(parts: list[Response]) -> Response:
-    """Sweeps that do not overlap, as one."""
-    parts = sorted(parts, key=lambda part: part.hertz[0])
-    return Response(np.concatenate([part.hertz for part in parts]), np.concatenate([part.s for part in parts]))
+    """Sweeps that share no frequency, as one."""
+    order = np.argsort(hertz := np.concatenate([part.hertz for part in parts]))
+    return Response(hertz[order], np.concatenate([part.s for part in parts])[order])

@@ -53,13 +53,12 @@ class Component:
 
     name: str
     terminals: ClassVar[int] = 2
-    drawn_as: ClassVar[str] = "block"
     turns: ClassVar[bool] = True  # whether it may run along y
 
     @property
     def symbol(self) -> str:
         """In a schematic."""
-        return self.drawn_as
+        return "block"
 
     def key(self, own: str) -> str:
         return "_".join(filter(None, (self.name, own)))

@@ -41,5 +41,12 @@ class Curve:
 
 
 def at_frequency(known_hz: list[float], hertz: float, values: ArrayLike) -> Floats:
-    """`values` has a row for each of the known frequencies."""
+    """`values` has a row for each of the known frequencies. A single row serves the frequencies that round to it."""
+    if known_hz == [preferred_hz(hertz)]:
+        return np.asarray(np.array(values)[0])
     return Curve("frequency in GHz", np.array(known_hz) / 1e9, np.array(values))(hertz / 1e9)
+
+
+def preferred_hz(hertz: float) -> float:
+    """The nearest of twenty frequencies a decade, which is within 6 %. Designs in much the same band share a row."""
+    return float(f"{10 ** (round(20 * np.log10(hertz)) / 20):.3g}")

@@ -1,7 +1,8 @@
 """The store of every kind of table: those that ship in the package, and those computed since and cached."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
-from layoutgen.cache import Arrays, Job, cache_path, cached, described, store, stored
+from layoutgen.cache import Arrays, Job, cache_path, cached, described, recalled, store, stored
 from layoutgen.em.solver import SOLVER_VERSION
 from layoutgen.progress import Progress
 from layoutgen.version import TEMPLATES
@@ -34,23 +35,15 @@ class TableKind(Generic[Source, Stored]):
     axes: Callable[[Source], Stored]
     rows: Callable[[Source, Stored, Progress], object]
 
-    def at_hand(self, source: Source) -> Stored | None:
-        """The shipped or cached tables that have the same axes."""
-        axes, shipped = self.axes(source), (TEMPLATES / self.folder).iterdir()
-        for content in [*(each.read_bytes() for each in shipped), stored(self._cache_path(axes))]:
-            try:
-                tables = axes.model_validate_json(content or b"")
-            except ValidationError:
-                continue
-            if tables != axes and all(getattr(tables, key) == getattr(axes, key) for key in axes.model_fields_set):
-                return tables
-        return None
+    def shipped(self, source: Source) -> Stored | None:
+        """The tables in the package that have the same axes."""
+        return _matching(self.axes(source), (each.read_bytes() for each in (TEMPLATES / self.folder).iterdir()))
 
     def fetch(self, source: Source, progress: Progress, recompute: bool = False) -> Stored:
-        """The tables at hand, or else new ones, which are cached. `recompute` gives new ones and keeps the old."""
-        if not recompute and (found := self.at_hand(source)):
-            return found
+        """The shipped or cached tables, or else new ones, which are cached. `recompute` gives new ones uncached."""
         axes = self.axes(source)
+        if not recompute and (found := self.shipped(source) or _matching(axes, [stored(self._cache_path(axes))])):
+            return found
         tables = axes.model_copy(update={"rows": self.rows(source, axes, progress)})
         if recompute:
             return tables
@@ -63,9 +56,17 @@ class TableKind(Generic[Source, Stored]):
         return cache_path(self.folder, f"{SOLVER_VERSION} {axes.model_dump_json()}", ".json")
 
 
+def _matching(axes: Stored, contents: Iterable[bytes | None]) -> Stored | None:
+    for content in contents:
+        with suppress(ValidationError):
+            tables = axes.model_validate_json(content or b"")
+            if tables != axes and all(getattr(tables, key) == getattr(axes, key) for key in axes.model_fields_set):
+                return tables
+    return None
+
+
 def computed(kind: Any, calls: Sequence[partial[Any]], title: str, progress: Progress) -> list[Any]:
     """What each call gives, which is of this `kind`. Each is a job of its own, and is cached as soon as it ends."""
-    progress(f"Computing {title}, once only")
     jobs = [
         Job(
             f"{SOLVER_VERSION} {call.func.__module__}.{call.func.__qualname__} {described(call.args)}",
@@ -74,6 +75,8 @@ def computed(kind: Any, calls: Sequence[partial[Any]], title: str, progress: Pro
         )
         for call in calls
     ]
+    if any(recalled(job.description) is None for job in jobs):
+        progress(f"Computing {title}, once only")
     return [TypeAdapter(kind).validate_json(str(arrays["json"])) for arrays in cached(jobs, progress)]
 
 

@@ -24,10 +24,10 @@ from layoutgen.inputs.couplings import (
 )
 from layoutgen.inputs.document import Table, suggestion
 from layoutgen.inputs.fields import between, choice, choose, count, listed, locate, path_text, quantity
-from layoutgen.inputs.goals import Band, Goal
+from layoutgen.inputs.goals import GROUP_DELAY, Band, Goal
 from layoutgen.inputs.keys import SpecTable, band_list
 from layoutgen.inputs.matrix_file import from_csv, from_rows
-from layoutgen.inputs.quantities import FREQUENCY, LEVEL, SHARE, frequency_text, parse_band, tidy
+from layoutgen.inputs.quantities import DELAY, FREQUENCY, LEVEL, SHARE, frequency_text, parse_band, tidy
 from layoutgen.inputs.text import prefixed, quoted
 
 FORMS = ("in-line", "folded", "arrow", "transversal", "triplet", "quadruplet")
@@ -42,7 +42,7 @@ _S_PLANE = re.compile(rf"(?:s=)?(?:([+±-]?{_REAL})(?=[+±-]|$))?(?:([+±-]?)(?:
 class BandPass:
     """`zeros` are in Ω. `matrix` is the user's own; without one, it holds only the ports, centre and bandwidth.
 
-    `drawn` marks the couplings of a topology that the user listed.
+    `drawn` marks the couplings of a topology that the user listed. With `auto_zeros`, the goals choose the zeros.
     """
 
     matrix: CouplingMatrix
@@ -51,10 +51,13 @@ class BandPass:
     drawn: Flags | None
     resonator: str | None
     unloaded_q: float | None
+    auto_zeros: bool = False
 
 
-def _zeros(value: object) -> tuple[float | complex, ...]:
-    """A float is a frequency, and a complex number a value of Ω."""
+def _zeros(value: object) -> tuple[float | complex, ...] | None:
+    """A float is a frequency, and a complex number a value of Ω. None stands for "auto"."""
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return None
     found: list[float | complex] = []
     for item in listed(value, 2 * MOST_ORDER):
         text = tidy(item).strip("()").replace(" ", "").replace("+/-", "±").replace("+-", "±").lower()
@@ -124,6 +127,7 @@ _ReturnLoss = quantity(LEVEL, "1 dB", "60 dB")
 class _LossGoals(Table):
     insertion_loss: Annotated[float | None, quantity(LEVEL, "0.01 dB", "60 dB")] = None
     rejection: Annotated[tuple[Goal, ...], PlainValidator(_rejection)] = ()
+    group_delay_variation: Annotated[float | None, quantity(DELAY, "1 ps", "100000 ns")] = None
 
 
 class FilterGoals(_LossGoals):
@@ -137,14 +141,14 @@ class MatrixGoals(_LossGoals):
 
 class _BandPassTable(SpecTable):
     topology: Annotated[Any, PlainValidator(_topology)] = None
-    resonator: Annotated[str | None, choice("hairpin", "open-loop")] = None
+    resonator: Annotated[str | None, choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")] = None
     unloaded_q: Annotated[float | None, quantity(None, "5", "1e9")] = None
     board: BoardTable = BoardTable.model_construct()
 
 
 class FilterTable(_BandPassTable):
     order: Annotated[int | None, count(MOST_ORDER)] = None
-    zeros: Annotated[tuple[float | complex, ...], PlainValidator(_zeros)] = ()
+    zeros: Annotated[tuple[float | complex, ...] | None, PlainValidator(_zeros)] = ()
     goals: FilterGoals
 
 
@@ -173,16 +177,22 @@ def read_band_pass(table: FilterTable | MatrixTable, folder: Path, source: str) 
             drawn = _drawn(table.topology, matrix.nodes[: matrix.ports], order)
         order = len(drawn) - matrix.ports
     with prefixed(f"{source}: zeros", ValueError):
-        zeros = _checked_zeros(getattr(table, "zeros", ()), matrix, band, order)
+        if (given := getattr(table, "zeros", ())) is None and not table.goals.rejection:
+            raise ValueError('"auto" chooses them from the rejection goals, and there is none; add one under [goals]')
+        if given is None and drawn is not None:
+            raise ValueError('"auto" chooses the couplings too; leave the list under topology out, or give the zeros')
+        zeros = _checked_zeros(given or (), matrix, band, order)
     for goal in table.goals.rejection:
         if goal.band.low_hz <= band.high_hz and goal.band.high_hz >= band.low_hz:
             raise InputError(f"{source}: goals.rejection: {goal.band} touches the pass band, {band}; leave a gap")
     wanted = dict(table.goals)
     goals = [Goal(name, band, wanted[name]) for name in ("return_loss", "insertion_loss") if wanted[name]]
     goals += table.goals.rejection
+    if wanted[GROUP_DELAY]:
+        goals.append(Goal(GROUP_DELAY, band, wanted[GROUP_DELAY] / 1e3))
     if wanted.get("response"):
         goals.append(Goal("response", matrix_band(matrix, 2), wanted["response"]))
-    return band, BandPass(matrix, order, zeros, drawn, table.resonator, table.unloaded_q), goals
+    return band, BandPass(matrix, order, zeros, drawn, table.resonator, table.unloaded_q, given is None), goals
 
 
 def matrix_band(matrix: CouplingMatrix, omega: float) -> Band:

@@ -9,7 +9,18 @@ import numpy as np
 from layoutgen.arrays import Floats
 
 SHARES = ("efficiency", "response")
-CEILINGS = ("insertion_loss", "through_loss", "response")  # the figures of which less is better
+GROUP_DELAY = "group_delay_variation"
+CEILINGS = ("insertion_loss", "through_loss", "response", GROUP_DELAY)  # the figures of which less is better
+
+
+def unit_of(name: str) -> tuple[int, str]:
+    """What a figure is multiplied by to be shown, and its unit then."""
+    return (100, "%") if name in SHARES else (1, "ns" if name == GROUP_DELAY else "dB")
+
+
+def key_suffix(name: str) -> str:
+    """Of a figure's keys in stored files."""
+    return "" if name in SHARES else "_" + unit_of(name)[1].lower()
 
 
 @dataclass(frozen=True)
@@ -54,7 +65,7 @@ def widened(bands: Sequence[Band], beyond: float) -> list[Band]:
 
 @dataclass(frozen=True)
 class Goal:
-    """One figure in one band, under its name in the spec. `wanted` is in dB, unless the name is in `SHARES`."""
+    """One figure in one band, under its name in the spec. `wanted` is a share, or else in its `unit_of`."""
 
     name: str
     band: Band

@@ -265,9 +265,19 @@ def read_built(path: Path) -> Built:
 
 
 class _Goal(Entry):
-    name: Literal["isolation", "return_loss", "efficiency", "insertion_loss", "through_loss", "rejection", "response"]
+    name: Literal[
+        "isolation",
+        "return_loss",
+        "efficiency",
+        "insertion_loss",
+        "through_loss",
+        "rejection",
+        "response",
+        "group_delay_variation",
+    ]
     band_hz: tuple[_Positive, _Positive]
     wanted: float | None = None
+    wanted_ns: float | None = None
     wanted_db: float = 0.0
 
 
@@ -325,7 +335,9 @@ class GoalsReport(Report):
 
     @property
     def wanted(self) -> tuple[Goal, ...]:
-        return tuple(Goal(each.name, Band(*each.band_hz), each.wanted or each.wanted_db) for each in self.goals)
+        return tuple(
+            Goal(each.name, Band(*each.band_hz), each.wanted or each.wanted_ns or each.wanted_db) for each in self.goals
+        )
 
     @property
     def dummies(self) -> tuple[int, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES, Band, Goal
+from layoutgen.inputs.goals import Band, Goal, unit_of
 from layoutgen.metrics.goals import Scorecard
 
 TOLERANCE_DB = 1.0
@@ -75,8 +75,8 @@ def offset_of(moved: Response, reference: Response, hertz: Floats) -> float:
 
 
 def holds(goal: Goal, achieved: float) -> bool:
-    """Within the tolerance. Efficiency is a share of power, and a response's error one of amplitude."""
-    if goal.name not in SHARES:
+    """Within the tolerance. Efficiency is a share of power; a response's error and a delay count as amplitudes."""
+    if unit_of(goal.name)[1] == "dB":
         return goal.margin(achieved) >= -TOLERANCE_DB
     return goal.met_by(achieved * 10 ** (TOLERANCE_DB / (10 if goal.name == "efficiency" else -20)))
 

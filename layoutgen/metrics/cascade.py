@@ -9,7 +9,7 @@ import numpy as np
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.algebra import incident_on_load
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES
+from layoutgen.inputs.goals import key_suffix
 from layoutgen.metrics.decoupling import loss_db, system_at
 from layoutgen.metrics.goals import FILTER_POINTS, Column, Scorecard, title
 
@@ -32,7 +32,7 @@ class CascadeScorecard(Scorecard):
         goals = {(goal.name, goal.band): goal for goal in self.goals}
         return tuple(
             Column(
-                f"{name}_{k}{'_db' * (name not in SHARES)}",
+                f"{name}_{k}{key_suffix(name)}",
                 f"{title(name)} {band}",
                 name,
                 band,

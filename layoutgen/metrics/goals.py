@@ -10,7 +10,7 @@ import numpy as np
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import CEILINGS, SHARES, Band, Goal
+from layoutgen.inputs.goals import CEILINGS, GROUP_DELAY, Band, Goal, key_suffix, unit_of
 from layoutgen.metrics.decoupling import loss_db, system_at
 
 Figures = Mapping[str, float]  # by each column's key
@@ -34,9 +34,8 @@ class Column:
         return np.asarray(levels.max(axis=(0, -1)) if self.name in CEILINGS else levels.min(axis=(0, -1)))
 
     def text(self, value: float, digits: int = 1) -> str:
-        if self.name in SHARES:
-            return f"{100 * value:.{digits}f} %"
-        return f"{value:.{digits + (self.name in CEILINGS)}f} dB"
+        factor, unit = unit_of(self.name)
+        return f"{factor * value:.{digits + (self.name in CEILINGS and factor == 1)}f} {unit}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +89,7 @@ class Scorecard:
             asked: list[tuple[Band, Goal | None]] = [(goal.band, goal) for goal in self.goals if goal.name == name]
             asked = asked or [(band, None) for band in self.bands]
             for k, (band, goal) in enumerate(asked, 1):
-                key = name + f"_{k}" * (len(asked) > 1) + "_db" * (name not in SHARES)
+                key = name + f"_{k}" * (len(asked) > 1) + key_suffix(name)
                 words = title(name) + f" {band}" * (name == "rejection" or len(self.bands) > 1)
                 columns.append(Column(key, words, name, band, goal))
         return tuple(columns)
@@ -128,6 +127,9 @@ class Scorecard:
             raise ValueError("a filter has no bare figures")
         if column.name == "response" and self.own:
             return np.asarray(np.abs(np.abs(network) - np.abs(self.own.s(hertz))).max(axis=(-2, -1))[None])
+        if column.name == GROUP_DELAY:
+            delays = group_delay_ns(hertz, network[None, ..., 1, 0])
+            return np.asarray(delays - delays.min(axis=-1, keepdims=True))
         if column.name == "return_loss":
             return np.asarray(loss_db(np.diagonal(network, axis1=-2, axis2=-1)).min(axis=-1)[None])
         return loss_db(network[None, ..., 1, 0])
@@ -138,6 +140,11 @@ class Scorecard:
     def _figure(self, column: Column, network: Response | None) -> float:
         hertz = column.band.sweep(self.points if self.antennas else FILTER_POINTS)
         return float(column.worst(self.levels(column, hertz, network.at(hertz) if network else None))) + 0.0
+
+
+def group_delay_ns(hertz: Floats, through: Complexes) -> Floats:
+    """Along the last axis."""
+    return np.asarray(-1e9 * np.gradient(np.unwrap(np.angle(through)), 2 * np.pi * hertz, axis=-1, edge_order=2))
 
 
 def title(name: str) -> str:

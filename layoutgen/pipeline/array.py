@@ -18,8 +18,8 @@ from layoutgen.inputs.sweep import MOST_PORTS
 from layoutgen.pipeline.request import Request
 from layoutgen.progress import Progress
 from layoutgen.report.array import Monopoles
+from layoutgen.synthesis.decoupling import REPORTED_BEYOND_BAND
 from layoutgen.synthesis.dummy_places import Siting, find_places
-from layoutgen.tuning.surrogates import REPORTED_BEYOND_BAND
 
 HEIGHT, DIAMETER = 0.234, 0.013  # in wavelengths: a monopole that is about resonant, and as stout as is usual
 HEIGHTS, STOUTEST = (0.1, 0.5), 0.08  # NEC-2 needs its segments longer than their radius

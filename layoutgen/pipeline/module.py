@@ -16,10 +16,9 @@ from layoutgen.pipeline.stored import StoredDesign, label_of
 from layoutgen.placement.board.cells import BoardCell
 from layoutgen.placement.board.site import site_of
 from layoutgen.progress import silent
-from layoutgen.synthesis.decoupling import DecouplingObjective
+from layoutgen.synthesis.decoupling import REPORTED_BEYOND_BAND, DecouplingObjective
 from layoutgen.topologies.carrier import Carrier, propose_carriers
 from layoutgen.topologies.chip import propose_chip
-from layoutgen.tuning.surrogates import REPORTED_BEYOND_BAND
 
 DRAFT_CHIP = "module: that chip is a draft; build it again without --draft, or leave this out"
 OFF_CENTRE = 0.15  # how far a band's centre may lie from that of a chip which is used again

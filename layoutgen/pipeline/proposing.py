@@ -11,13 +11,14 @@ import numpy as np
 
 from layoutgen.circuit import variation
 from layoutgen.circuit.feed import feeds_of
+from layoutgen.components.microstrip.filters.group import PORTS
 from layoutgen.components.microstrip.suitability import line_models_of
 from layoutgen.components.netlist import Netlist
 from layoutgen.errors import InputError
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec
 from layoutgen.metrics.cascade import CascadeScorecard
-from layoutgen.model.cell import Candidate
+from layoutgen.model.cell import Candidate, Cell
 from layoutgen.pipeline.array import antennas_of
 from layoutgen.pipeline.decoupler import boards_for, objective_of, topologies_for, variations_of, without_efficiency
 from layoutgen.pipeline.module import chip_and_carriers
@@ -26,10 +27,10 @@ from layoutgen.pipeline.request import Request
 from layoutgen.pipeline.stored import StoredDesign
 from layoutgen.placement.array.cell import ArrayCell
 from layoutgen.placement.board.cells import FilterCell
+from layoutgen.placement.board.site import site_of
 from layoutgen.progress import silent
 from layoutgen.synthesis.cascade import CascadeObjective
 from layoutgen.topologies import dummy_array, milled, printed_filter
-from layoutgen.topologies.conflicts import conflict_note
 
 FIRST_STEP = "Synthesising and dimensioning on the circuit model"
 
@@ -54,9 +55,7 @@ def _decoupler(request: Request[Spec], stored: StoredDesign | None, netlist: Net
     if isinstance(spec, ModuleSpec):
         return chip_and_carriers(found, stored)
     if stored:
-        aims = (
-            objective_of(without_efficiency(spec), states) if conflict_note("efficiency") in stored.notes else objective
-        )
+        aims = objective_of(without_efficiency(spec), states) if stored.gave_way else objective
         topologies = [*topologies_for(spec, aims, silent), *topologies_for(spec, aims, silent, Netlist())]
         return replace(
             found,
@@ -80,26 +79,28 @@ def _array(request: Request[ArraySpec], stored: StoredDesign | None) -> Proposal
 
 
 def _filter(request: Request[Any], stored: StoredDesign | None, shown: tuple[Band, ...] = ()) -> Proposal:
-    """Its form follows from its spec, and is worked out again."""
     spec, progress = request.spec, request.progress
     candidate: Candidate[Any]
-    cell: Any
+    cell: Cell
     if not shown:
         progress(FIRST_STEP)
+    if not stored:
+        if isinstance(spec, CavitySpec):
+            candidate, objective = milled.propose_filter(spec, shown, progress)
+        else:
+            candidate, objective = next(printed_filter.designs(spec, progress, variations_of(spec)))
+        return Proposal(request, objective, [candidate])
     if isinstance(spec, CavitySpec):
-        candidate, objective = milled.propose_filter(spec, shown, progress)
-        cell = candidate.cell
+        candidate, objective = milled.unpolished(spec, shown, progress, stored.order)
+        cell = replace(candidate.cell, about=candidate.dimensions)
     else:
-        candidate, objective = printed_filter.propose(spec, progress, variations_of(spec))
-        cell = candidate.cell
-        if stored:
-            given = {"Feeds": cell.group.feeds, "Plan": cell.group.plan}
-            cell = FilterCell(
-                cell.group,
-                candidate.dimensions,
-                stored.placement(cell.group.feeds.models, cell.placement.arrangement.site, given),
-            )
-    return Proposal(request, objective, [stored.candidate(cell, candidate.synthesised) if stored else candidate])
+        style = stored.resonator or printed_filter.styles_for(spec)[0][0]
+        candidate, objective = printed_filter.unpolished(spec, progress, variations_of(spec), style, stored.order)
+        group, about = candidate.cell.group, stored.candidate(candidate.cell).dimensions
+        models, given = group.feeds.models, {"Feeds": group.feeds, "Plan": group.plan}
+        cell = FilterCell(group, about, stored.placement(models, site_of(spec, models, PORTS), given))
+    objective = replace(objective, yielding=tuple(objective.scorecard.goals[k] for k in stored.gave_way))
+    return Proposal(request, objective, [stored.candidate(cell, candidate.synthesised)])
 
 
 def _cascade(request: Request[CavitySpec], stored: StoredDesign | None) -> Proposal:

@@ -1,8 +1,11 @@
 """The pipeline's second half, for every kind of network: tune, verify and check what the circuit model proposed."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
+from layoutgen.arrays import Floats
 from layoutgen.artwork.tapes import tapes_of
 from layoutgen.circuit.response import Response, joined
 from layoutgen.drc.check import check
@@ -11,8 +14,8 @@ from layoutgen.drc.machining import check_housing
 from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
 from layoutgen.geometry.process import Machining
-from layoutgen.model.cell import Cell
-from layoutgen.pipeline.decoupler import causes_of_miss, compare
+from layoutgen.model.cell import Candidate, Cell
+from layoutgen.pipeline.decoupler import causes_of_miss, compare, variations_of
 from layoutgen.pipeline.module import DRAFT_CHIP, with_chip
 from layoutgen.pipeline.proposal import Proposal
 from layoutgen.placement.array.cell import is_large_array
@@ -23,6 +26,7 @@ from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.cascade import CascadeObjective
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.objective import Objective
+from layoutgen.topologies import printed_filter
 from layoutgen.tuning import array as large_array
 from layoutgen.tuning.boards import draft_board, tune_board
 from layoutgen.tuning.chip import tune_chip
@@ -42,7 +46,7 @@ def finish(
             raise InputError(f"{proposal.request.spec.source}: {DRAFT_CHIP}")
         proposal = with_chip(proposal, tune_chip(proposal.chip, proposal.module, progress, fixed), afresh=not fixed)
     if proposal.candidates:
-        part = _part(proposal, mesh, fixed)
+        proposal, part = _part(proposal, mesh, fixed)
     filters = {}
     for number, each in proposal.filters.items():
         progress(f"The channel filter of radio {number}")
@@ -68,10 +72,20 @@ def on_circuit(proposal: Proposal) -> Response | None:
     """The response that a draft would have."""
     if not proposal.candidates:
         return None
-    best, objective = proposal.candidates[0], _objective(proposal, None)
-    if isinstance(objective, FilterObjective | CascadeObjective):
-        return joined([best.on_circuit(hertz) for hertz in (objective.sweep(), *objective.far_sweeps())])
-    return (large_array.draft_array if is_large_array(best.cell) else draft_board)(best, objective).network
+    best = proposal.candidates[0]
+    return joined([best.on_circuit(hertz) for hertz in _sweeps(best, proposal.objective)])
+
+
+def _sweeps(design: Candidate[Any], objective: Objective) -> list[Floats]:
+    return [large_array.array_sweep(objective.scorecard.band)] if is_large_array(design.cell) else objective.sweeps()
+
+
+def _choices(proposal: Proposal) -> Iterator[tuple[Candidate[Any], Objective]]:
+    """A filter's other orders and families are designed only if the first misses in full wave."""
+    yield from ((each, proposal.objective) for each in proposal.candidates)
+    if isinstance(proposal.candidates[0].cell, FilterCell) and not proposal.kept:
+        spec = proposal.request.spec
+        yield from islice(printed_filter.designs(spec, proposal.request.progress, variations_of(spec)), 1, None)
 
 
 def _objective(proposal: Proposal, mesh: MeshName | None) -> Objective:
@@ -79,9 +93,9 @@ def _objective(proposal: Proposal, mesh: MeshName | None) -> Objective:
     return objective.for_draft() if isinstance(objective, FilterObjective) and not mesh else objective
 
 
-def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> Part:
+def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Proposal, Part]:
     objective, best, progress = _objective(proposal, mesh), proposal.candidates[0], proposal.request.progress
-    card, process = proposal.scorecard or objective.scorecard, proposal.request.spec.process
+    process = proposal.request.spec.process
     verified: Verified[Cell]
     if isinstance(process, Machining):
         assert isinstance(objective, FilterObjective | CascadeObjective)
@@ -90,29 +104,26 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> Part:
         )
         findings = check_housing(shape, process.rules)
     else:
-        if is_large_array(best.cell):
-            verified = (
-                large_array.tune_array(best, objective, mesh, progress, fixed)
-                if mesh
-                else large_array.draft_array(best, objective)
-            )
+        if not mesh:
+            verified = draft_board(best, objective, _sweeps(best, objective))
+        elif is_large_array(best.cell):
+            verified = large_array.tune_array(best, objective, mesh, progress, fixed)
         else:
-            verified = (
-                tune_board(proposal.candidates, objective, mesh, progress, fixed)
-                if mesh
-                else draft_board(best, objective)
-            )
+            verified, objective = tune_board(_choices(proposal), mesh, progress, fixed)
+            if isinstance(objective, FilterObjective) and objective is not proposal.objective:
+                proposal = replace(proposal, objective=objective, candidates=[verified.candidate])
         shape = verified.candidate.cell.shape(verified.candidate.dimensions)
         findings = check(shape, process.rules)
     if module := proposal.module:
         findings = (*check_chip(tapes_of(module.chip), module.process.rules), *findings)
+    card = proposal.scorecard or objective.scorecard
     margins = margins_of(verified.varied, card, solved=bool(mesh))
     shortfall = (
         _shortfall(proposal, objective, verified, fixed or (proposal.kept and not mesh))
         if card.missed(margins.assured)
         else None
     )
-    return Part(verified, shape, findings, margins, shortfall, mesh)
+    return proposal, Part(verified, shape, findings, margins, shortfall, mesh)
 
 
 def _shortfall(proposal: Proposal, objective: Objective, verified: Verified[Any], fixed: bool) -> Shortfall:
@@ -127,5 +138,7 @@ def _shortfall(proposal: Proposal, objective: Objective, verified: Verified[Any]
         return decoupler.explain(best, objective, verified, lambda: causes_of_miss(proposal, objective))
     assert isinstance(objective, FilterObjective | CascadeObjective)
     if isinstance(objective, FilterObjective) and isinstance(best.cell, FilterCell):
-        return band_pass.explain(best, objective, verified)
+        return band_pass.explain(
+            best, objective, verified, replace(band_pass.PRINTED, next_mode=best.cell.group.family.next_mode)
+        )
     return cascade.explain(best, objective, verified)

@@ -11,6 +11,7 @@ from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.components.cavity.shapes import Joint
 from layoutgen.components.component import Component
+from layoutgen.components.microstrip.filters.families import Style
 from layoutgen.components.microstrip.line_models import LineModels
 from layoutgen.components.netlist import CircuitModel, Netlist, Way
 from layoutgen.errors import InputError
@@ -24,6 +25,7 @@ from layoutgen.placement.board.arrangement import Arrangement
 from layoutgen.placement.board.cells import BoardCell, FilterCell
 from layoutgen.placement.board.placement import Placement
 from layoutgen.placement.board.site import Site, Turn
+from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.topologies.milled import inner_pair
 from layoutgen.topologies.topology import Topology
 
@@ -57,7 +59,10 @@ class StoredArray(Entry):
 
 
 class StoredDesign(Entry):
-    """`ladder` is a cascade's order, and how its two sides are joined next to the radios."""
+    """`ladder` is a cascade's order, and how its two sides are joined next to the radios.
+
+    A filter has an `order`, and a printed one a `resonator`. `gave_way` counts from 0 the goals that tuning let go.
+    """
 
     format: Literal[1] = 1
     values: dict[str, float]
@@ -65,6 +70,9 @@ class StoredDesign(Entry):
     why: str = ""
     notes: tuple[str, ...] = ()
     departures: tuple[str, ...] = ()
+    gave_way: tuple[int, ...] = ()
+    order: int = 1
+    resonator: Style | None = None
     board: StoredBoard | None = None
     array: StoredArray | None = None
     ladder: tuple[int, Joint] | None = None
@@ -102,6 +110,11 @@ def label_of(value: object) -> str:
 
 def _stored(proposal: Proposal) -> StoredDesign:
     found = StoredDesign(values=proposal.values, filters={k: _stored(each) for k, each in proposal.filters.items()})
+    objective = proposal.objective
+    kept = objective.firm if isinstance(objective, FilterObjective) else objective.scorecard.goals
+    goals = (proposal.scorecard or objective.scorecard).goals
+    found.gave_way = tuple(k for k, goal in enumerate(goals) if goal not in kept)
+    found.order = objective.own.order if isinstance(objective, FilterObjective) else 1
     for own in proposal.candidates[:1]:
         found.topology, found.why, found.notes, found.departures, cell = (
             own.topology,
@@ -112,6 +125,7 @@ def _stored(proposal: Proposal) -> StoredDesign:
         )
         if isinstance(cell, BoardCell | FilterCell) and cell.placement:
             found.board = _board(cell.placement)
+            found.resonator = cell.group.feeds.tables.sizes.style if isinstance(cell, FilterCell) else None
         elif isinstance(cell, ArrayCell):
             found.array = StoredArray(elements=list(cell.elements), about=cell.about.tolist(), play_mm=cell.play_mm)
         elif cell.shortest_cable_mm:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from layoutgen.inputs.goals import SHARES
+from layoutgen.inputs.goals import unit_of
 from layoutgen.metrics.agreement import TOLERANCE_DB, Agreement, holds
 from layoutgen.metrics.goals import Column
 from layoutgen.report.chart import chart, frequency_axis
@@ -87,7 +87,7 @@ def _method(found: Agreement, cell_mm: float) -> list[str]:
 
 def _chart(found: Agreement, column: Column, wanted: float) -> str:
     hertz = column.band.sweep(found.card.points)
-    factor, unit = (100, "%") if column.name in SHARES else (1, "dB")
+    factor, unit = unit_of(column.name)
     curves = {
         key: factor * found.card.levels(column, hertz, response.at(hertz)).min(axis=0)
         for key, response in ((("Build", "bare"), found.made), (("openEMS", "network"), found.corrected))

@@ -7,9 +7,9 @@ from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.rotation import transmission_zeros
-from layoutgen.inputs.goals import SHARES, Band, widened
+from layoutgen.inputs.goals import GROUP_DELAY, SHARES, Band, widened
 from layoutgen.metrics.decoupling import System, loss_db, system_at
-from layoutgen.metrics.goals import Scorecard
+from layoutgen.metrics.goals import Scorecard, group_delay_ns
 from layoutgen.report.chart import Curves, chart, frequency_axis
 from layoutgen.report.outcome import Outcome
 from layoutgen.report.pictures.smith import smith_chart
@@ -105,11 +105,21 @@ def _filter(card: Scorecard, network: Response, own: CouplingMatrix, noun: str) 
     match = {("S11, synthesised", "bare"): -loss_db(own.s(skirts)[:, 0, 0])}
     for k, dash in enumerate(("", " second")):
         match[f"S{k + 1}{k + 1}, the {noun}", "network" + dash] = -loss_db(network.at(skirts)[:, k, k])
+    made, inside = (
+        group_delay_ns(passed, network.at(passed)[:, 1, 0]),
+        (passed >= card.band.low_hz) & (passed <= card.band.high_hz),
+    )
+    delays = {("Synthesised", "bare"): group_delay_ns(passed, own.s(passed)[:, 1, 0]), (f"The {noun}", "network"): made}
+    allowed = [
+        (each.band.sweep(2), made[inside].min() + each.wanted) for each in card.goals if each.name == GROUP_DELAY
+    ]
+    longest = max(1.5 * made[inside].max(), *(level for _, level in allowed), 0)
     deepest = min(-np.ceil(1.5 * card.figures(network)["insertion_loss_db"]), _floor(card, "insertion_loss", 0, 1))
     return [
         _chart("Transmission (dB)", whole, through(whole), (_floor(card, "rejection", lobes), 0), card, "rejection"),
         _chart("Reflection (dB)", skirts, match, (_floor(card, "return_loss", 10), 0), card, "return_loss"),
         _chart("Pass band (dB)", passed, through(passed), (deepest, 0), card, "insertion_loss"),
+        chart("Group delay (ns)", frequency_axis(passed), delays, (0, 1.1 * longest), card.band.sweep(2), allowed),
     ]
 
 

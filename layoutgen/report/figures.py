@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from layoutgen.inputs.goals import SHARES
+from layoutgen.inputs.goals import key_suffix
 from layoutgen.metrics.goals import Column, Figures, Scorecard
 
 
@@ -49,7 +49,7 @@ def goals_data(
         elif goal:
             values = {"wanted": goal.wanted, "bare": bare.get(column.key), "achieved": achieved[column.key]}
             values["allowance"] = abs(achieved[column.key] - assured[column.key])
-            unit = "" if goal.name in SHARES else "_db"
+            unit = key_suffix(goal.name)
             goals.append(
                 {"name": goal.name, "band_hz": [goal.band.low_hz, goal.band.high_hz]}
                 | {key + unit: value for key, value in values.items() if value is not None}

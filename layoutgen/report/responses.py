@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
-from layoutgen.inputs.goals import SHARES, Goal
+from layoutgen.inputs.goals import Goal, unit_of
 from layoutgen.metrics.decoupling import loss_db
 from layoutgen.report.chart import Curves, frequency_axis, plot
 
@@ -24,7 +24,7 @@ def draw_matrix(name: str, matrix: CouplingMatrix, response: Response, goals: Se
     grid.set_title("Coupling matrix")
     for row, column in np.argwhere(np.abs(values) >= 5e-4):
         grid.text(column, row, f"{values[row, column]:.3f}", ha="center", va="center", size=min(9, 58 / len(nodes)))
-    levels = [(goal.band.sweep(2), -goal.wanted) for goal in goals if goal.name not in SHARES]
+    levels = [(goal.band.sweep(2), -goal.wanted) for goal in goals if unit_of(goal.name)[1] == "dB"]
     floor = min([-40, *(level for _, level in levels)]) - 30
     plot(axes, frequency_axis(response.hertz), _curves(response), (floor, 2), levels)
     axes.set_ylabel("dB")

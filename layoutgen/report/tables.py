@@ -8,7 +8,7 @@ from layoutgen.components.cavity.shapes import sizes_at
 from layoutgen.components.cavity.tables import CavityTables, look_up_cavities
 from layoutgen.components.ltcc.cells import turns_of
 from layoutgen.components.ltcc.tables import CAPACITORS, Q_HZ, ChipTables
-from layoutgen.components.microstrip.filters.shapes import proportions
+from layoutgen.components.microstrip.filters.families import proportions
 from layoutgen.components.microstrip.filters.tables import ResonatorTables, feed_positions
 from layoutgen.components.microstrip.tables import Tables
 from layoutgen.geometry.process import Machining, Process
@@ -39,7 +39,7 @@ def plot_resonators(tables: ResonatorTables, process: Process) -> bytes:
     figure = _figure(f"{process.name}: full-wave, half-wave resonators")
     for style, (size, coupling, external) in zip(tables.rows[0].styles, figure.subplots(2, 3), strict=True):
         for k, row in enumerate(tables.rows):
-            found, sizes = row.styles[style], proportions(process, row.hertz)
+            found, sizes = row.styles[style], proportions(process, row.hertz, style)
             line = {"color": f"C{k}", "ms": 4, "lw": 0.8}
             size.loglog(row.hertz / 1e9, found.size_mm, "o", color=f"C{k}", label=f"Q = {found.unloaded_q:.0f}")
             for marker, (name, values) in zip("os^vDx", found.k_by_gap.items(), strict=False):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from layoutgen.inputs.goals import SHARES
+from layoutgen.inputs.goals import unit_of
 from layoutgen.report.chart import chart, frequency_axis
 from layoutgen.report.page import page
 from layoutgen.tuning.tolerances.sampling import CONFIDENCE, PERCENTILES, SIGMAS, Distribution, Sample, Tolerances
@@ -76,7 +76,7 @@ def _percentiles(spread: Tolerances) -> list[float]:
 
 def _chart(spread: Tolerances) -> str:
     name, goal = spread.column.name, spread.goal
-    factor, unit = (100, "%") if name in SHARES else (1, "dB")
+    factor, unit = unit_of(name)
     low, middle, high = factor * spread.percentiles
     curves = {("95th percentile", "state"): high, ("Median", "network"): middle, ("5th percentile", "state"): low}
     wanted = factor * goal.wanted

@@ -13,7 +13,7 @@ from layoutgen.circuit.rotation import transmission_zeros
 from layoutgen.circuit.variation import Variation, corners_of, launch_reflection, nominal
 from layoutgen.errors import InputError
 from layoutgen.inputs.band_pass import BandPass
-from layoutgen.inputs.goals import Band, Goal
+from layoutgen.inputs.goals import GROUP_DELAY, Band, Goal
 from layoutgen.inputs.spec import Brief
 from layoutgen.metrics.decoupling import loss_db
 from layoutgen.metrics.goals import Scorecard
@@ -59,6 +59,7 @@ class FilterObjective:
     """`own` is the synthesised matrix. Stop bands count in tuning only as far as they lie `NEAR` the centre.
 
     The `yielding` goals cannot be met with the others, and get only what those leave. `zeros`, in Ω, are the user's.
+    The goals are judged at the `stop_hertz` too, which lie beyond the window and need a model of their own.
     """
 
     scorecard: Scorecard
@@ -67,6 +68,7 @@ class FilterObjective:
     variations: tuple[Variation, ...] = ()
     zeros: tuple[complex, ...] = ()
     yielding: tuple[Goal, ...] = ()
+    stop_hertz: tuple[float, ...] = ()
 
     @property
     def firm(self) -> tuple[Goal, ...]:
@@ -90,9 +92,9 @@ class FilterObjective:
     def sweep(self) -> Floats:
         return self._spaced(self.window, SWEEP_POINTS)
 
-    def far_sweeps(self) -> list[Floats]:
-        """What lies between the window and the farthest goals, in pieces that one solve can cover."""
-        edges, sweeps = [edge for goal in self.far_goals for edge in goal.band.sweep(2)], []
+    def sweeps(self) -> list[Floats]:
+        """The window, then what lies between it and the farthest goals."""
+        edges, sweeps = [edge for goal in self.far_goals for edge in goal.band.sweep(2)], [self.sweep()]
         low, high = self.window.low_hz, self.window.high_hz
         for start, end in ((low, min([low, *edges])), (high, max([high, *edges]))):
             pieces = int(np.ceil(abs(np.log(end / start)) / np.log(WIDEST_SWEEP)))
@@ -106,18 +108,19 @@ class FilterObjective:
 
     def dense_conditions(self) -> Conditions:
         """Every band at nominal, then more thinly at each corner."""
-        rows = [(np.union1d(self._judged(2), self._tethered), nominal(1)[0], False)]
+        thin = np.union1d(self._judged(1), self.stop_hertz)
+        rows = [(np.unique(np.r_[self._judged(2), self._tethered, self.stop_hertz]), nominal(1)[0], False)]
         for solver in (True, False):
-            rows += [(self._judged(1), each, not solver) for each in corners_of(self.variations, solver)]
+            rows += [(thin, each, not solver) for each in corners_of(self.variations, solver)]
         hertz, corners, varied = zip(*rows, strict=True)
         counts = list(map(len, hertz))
         return Conditions(np.concatenate(hertz), np.repeat(corners, counts, axis=0), np.repeat(varied, counts))
 
     def margin_db(self, network: Response, goals: tuple[Goal, ...] = ()) -> float:
-        """By how much a network clears the nearest of these goals, or of the firm ones, within the window."""
-        hertz = self._judged(12)
-        sizes = np.abs(network.at(hertz))[None]
-        return float(self._margins(sizes, hertz, goals or self.firm).min())
+        """By how much a network clears the nearest of these goals, or of the firm ones, as far as it is known."""
+        beyond = (network.hertz < self.window.low_hz) | (network.hertz > self.window.high_hz)
+        hertz = np.union1d(self._judged(12), network.hertz[beyond])
+        return float(self._margins(np.abs(s := network.at(hertz)[None]), s, hertz, goals or self.firm).min())
 
     def merit(self, network: Complexes, conditions: Conditions) -> Merit:
         sizes = np.abs(network) + np.multiply.outer(launch_reflection(conditions.corners, conditions.hertz), np.eye(2))
@@ -125,7 +128,7 @@ class FilterObjective:
         chief = "response" if any(goal.name == "response" for goal in goals) else "return_loss"
 
         def margins_at(chosen: Flags, judged: Iterable[Goal]) -> Floats:
-            return self._margins(sizes[:, chosen], conditions.hertz[chosen], tuple(judged))
+            return self._margins(sizes[:, chosen], network[:, chosen], conditions.hertz[chosen], tuple(judged))
 
         own, comfort = margins_at(steady, goals), margins_at(steady, (each for each in goals if each.name == chief))
         doubted = margins_at(~steady & ~conditions.varied, (each for each in goals if each.name != "response"))
@@ -181,7 +184,7 @@ class FilterObjective:
                 parts.append(self._spaced(near, 2 * count if goal.name == "response" else 7 * density))
         return np.unique(np.concatenate(parts))
 
-    def _margins(self, sizes: Floats, hertz: Floats, goals: tuple[Goal, ...]) -> Floats:
+    def _margins(self, sizes: Floats, network: Complexes, hertz: Floats, goals: tuple[Goal, ...]) -> Floats:
         """Near a goal these are decibels. They are linear in |S|, since a logarithm has no slope to trust at a null."""
         parts = [np.full((len(sizes), 1), DB_PER_NEPER)]
         for goal in goals:
@@ -192,7 +195,13 @@ class FilterObjective:
             if goal.name == "insertion_loss":
                 parts.append(LOSS_SCALE * (goal.wanted - loss_db(s[:, :, 1, 0])))
                 continue
-            if goal.name == "response":
+            if goal.name == GROUP_DELAY:
+                through, steps = network[:, inside, 1, 0], np.diff(hertz[inside])
+                # Each corner runs through the band afresh, and only a step upward lies within one.
+                rising = steps > 1e-6 * hertz[0]
+                delays = np.angle(through[:, :-1] / through[:, 1:])[:, rising] / (2e-9 * np.pi * steps[rising])
+                shares = (delays - delays.min(axis=1, keepdims=True)) / goal.wanted
+            elif goal.name == "response":
                 shares = np.abs(s - np.abs(self.own.s(hertz[inside])))[:, :, [0, 1, 1], [0, 0, 1]] / goal.wanted
             else:
                 judged = s[:, :, 1, 0] if goal.name == "rejection" else s[:, :, [0, 1], [0, 1]]

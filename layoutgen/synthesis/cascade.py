@@ -48,8 +48,8 @@ class CascadeObjective:
         band = self.scorecard.band
         return band.sweep(SWEEP_POINTS, beyond=max(band.fraction, 0.12))
 
-    def far_sweeps(self) -> list[Floats]:
-        return []
+    def sweeps(self) -> list[Floats]:
+        return [self.sweep()]
 
     def slope_hertz(self) -> Floats:
         return self.scorecard.band.sweep(13, beyond=0.6 * self.scorecard.band.fraction)

@@ -9,7 +9,7 @@ import numpy as np
 from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.variation import Effect, Variation, corners_of, launch_reflection, nominal
-from layoutgen.inputs.goals import Band, Goal
+from layoutgen.inputs.goals import Band, Goal, widened
 from layoutgen.metrics.decoupling import attach, bare, loss_db, system_at
 from layoutgen.metrics.goals import Scorecard
 from layoutgen.synthesis.objective import Conditions, conditions_in, softened
@@ -25,6 +25,7 @@ EFFICIENCY_MERIT_DB = 12  # beyond its goal, a point of efficiency is worth 0.12
 BELOW_BARE_COST_DB = 100  # with no such goal, a point less than the bare antennas have costs 1 dB more
 FLOOR_STIFFNESS = 2e4  # holds the floor even where another goal is missed by more
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
+REPORTED_BEYOND_BAND = 0.15
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,17 @@ class DecouplingObjective:
     def at_centres(self) -> Complexes:
         """The antennas' S at the centre of each band."""
         return self.antennas.at(np.array([band.centre_hz for band in self.bands]))
+
+    def sweeps(self) -> list[Floats]:
+        """For each band, a wide sweep that holds its edges, with at least 40 steps between them."""
+        sweeps, bands = [], self.scorecard.bands
+        for band, around in zip(bands, widened(bands, REPORTED_BEYOND_BAND), strict=True):
+            wide = around.sweep(201)
+            clear = (wide[1] - wide[0]) / 4
+            below, above = wide < band.low_hz - clear, wide > band.high_hz + clear
+            below[0] = above[-1] = True
+            sweeps.append(np.concatenate([wide[below], band.sweep(41), wide[above]]))
+        return sweeps
 
     def conditions(self, shares: Sequence[float], corners: Floats, varied: Flags | bool = False) -> Conditions:
         """The same in every band, one band after another, and within a band for every state."""

@@ -17,11 +17,14 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.band_pass import BandPass, matrix_band
 from layoutgen.inputs.couplings import MOST_ORDER
 from layoutgen.inputs.goals import Goal
+from layoutgen.inputs.quantities import frequency_text
 from layoutgen.inputs.spec import Brief
 from layoutgen.metrics.goals import FILTER_POINTS, Scorecard
 from layoutgen.synthesis.chebyshev import prototype
+from layoutgen.synthesis.mask import best_zeros
 
-Links = list[tuple[complex, ...]]
+Zeros = tuple[complex, ...]
+Links = list[Zeros]
 PLAIN_FORMS = {"folded": folded, "arrow": arrow, "transversal": transversal}
 MIRRORED = 0.15  # two zeros whose sum is within this share of their difference suit one quadruplet
 RESPONSE_TOLERANCE = 0.08
@@ -47,10 +50,13 @@ def synthesise(brief: Brief, asked: BandPass, unloaded_q: float, lowest_order: i
         if brief.topology is None and asked.drawn is None:
             return Synthesis(matrix, zeros, "as given")
     else:
-        order, zeros = asked.order, asked.zeros
-        if order is None:
-            order, notes = _least_order(brief, asked, unloaded_q, lowest_order)
-        matrix = _chebyshev(brief, asked, order, unloaded_q)
+        if asked.order:
+            matrix, zeros = _chebyshev(brief, asked, asked.order, unloaded_q)
+        else:
+            matrix, zeros, notes = _least_order(brief, asked, unloaded_q, lowest_order)
+        if asked.auto_zeros:
+            chosen = ", ".join(frequency_text(float(f"{matrix.hertz(np.array(zero.real)):.5g}")) for zero in zeros)
+            notes += (f"The rejection goals call for zeros at {chosen}." if zeros else "No zero is needed.",)
     try:
         if asked.drawn is None:
             form, matrix = _in_form(matrix, zeros, brief.topology)
@@ -132,28 +138,36 @@ def least_chain_order(zeros: Sequence[complex], quadruplets: bool | None = None)
     )
 
 
-def _chebyshev(brief: Brief, asked: BandPass, order: int, unloaded_q: float) -> CouplingMatrix:
+def _chebyshev(brief: Brief, asked: BandPass, order: int, unloaded_q: float) -> tuple[CouplingMatrix, Zeros]:
     ripple = next(goal.wanted for goal in brief.goals if goal.name == "return_loss")
-    values = prototype(order, ripple + HAIR_DB, asked.zeros).transversal()
-    return replace(asked.matrix, nodes=numbered(("S", "L"), order), values=values, unloaded_q=unloaded_q)
+    frame, zeros = replace(asked.matrix, unloaded_q=unloaded_q), asked.zeros
+    if asked.auto_zeros:
+        stops = [goal for goal in brief.goals if goal.name == "rejection"]
+        zeros = best_zeros(frame, order, ripple, stops, brief.topology)
+    values = prototype(order, ripple + HAIR_DB, zeros).transversal()
+    return replace(frame, nodes=numbered(("S", "L"), order), values=values), zeros
 
 
-def _least_order(brief: Brief, asked: BandPass, unloaded_q: float, lowest: int) -> tuple[int, tuple[str, ...]]:
+def _least_order(
+    brief: Brief, asked: BandPass, unloaded_q: float, lowest: int
+) -> tuple[CouplingMatrix, Zeros, tuple[str, ...]]:
     card = Scorecard(brief.bands, tuple(goal for goal in brief.goals if goal.name == "rejection"))
     if not card.goals and not asked.zeros:
         raise InputError(f"{brief.source}: order: with no rejection goal to choose it by, give it, like order = 4")
-    built = " and can be built" * (lowest > 1)
+    built = " and can be built with margin" * (lowest > 1)
     # Up to two fewer zeros than resonators need no coupling that bypasses the first or the last.
     lowest = max(lowest, len(asked.zeros) + 2 if asked.zeros else 1)
     if brief.topology in ("triplet", "quadruplet"):
         lowest = max(lowest, least_chain_order(asked.zeros, brief.topology == "quadruplet"))
     for order in range(min(lowest, MOST_ORDER), MOST_ORDER + 1):
-        if card.meets(response_of(_chebyshev(brief, asked, order, unloaded_q), card)):
+        matrix, zeros = _chebyshev(brief, asked, order, unloaded_q)
+        if card.meets(response_of(matrix, card)):
             why = "meets the rejection goals with its loss" if card.goals else "carries these zeros"
-            return order, (f"Order {order} is the least that {why}{built}.",)
+            return matrix, zeros, (f"Order {order} is the least that {why}{built}.",)
+    zeros_help = 'add zeros = "auto", ' * (not asked.auto_zeros)
     raise InputError(
-        f"{brief.source}: goals.rejection: no order up to {MOST_ORDER} meets them; add zeros at the stop bands' near "
-        "edges, move those edges away from the pass band, or ask for less"
+        f"{brief.source}: goals.rejection: no order up to {MOST_ORDER} meets them; {zeros_help}"
+        "move the stop bands away from the pass band, or ask for less"
     )
 
 

@@ -61,6 +61,9 @@ class Objective(Protocol):
     @property
     def variations(self) -> tuple[Variation, ...]: ...
 
+    def sweeps(self) -> list[Floats]:
+        """Those of the response that is reported. One solve can cover each."""
+
     def dense_conditions(self) -> Conditions: ...
 
     def merit(self, network: Complexes, conditions: Conditions) -> Merit:
@@ -70,9 +73,8 @@ class Objective(Protocol):
 class MatrixObjective(Objective, Protocol):
     """One that also says where a part is to be solved, and how well a solved one does."""
 
-    def sweep(self) -> Floats: ...
-
-    def far_sweeps(self) -> list[Floats]: ...
+    def sweep(self) -> Floats:
+        """The first of its `sweeps`, in which its matrix holds."""
 
     def slope_hertz(self) -> Floats: ...
 

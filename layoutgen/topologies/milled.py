@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice, product
 
 import numpy as np
@@ -28,7 +29,7 @@ from layoutgen.synthesis.band_pass import FilterObjective, two_port
 from layoutgen.synthesis.cascade import PORTS, CascadeObjective, ladder
 from layoutgen.synthesis.filter import Synthesis, chain_name, chains, own_q_note, scorecard_for, synthesise
 from layoutgen.synthesis.objective import Objective
-from layoutgen.topologies.conflicts import attainable
+from layoutgen.topologies.conflicts import attainable, by_order
 from layoutgen.topologies.milled_refusals import beyond_tables, cavities_for
 
 FILTER_PORTS = (("input", "input"), ("output", "output"))
@@ -43,7 +44,12 @@ NEARLY = 1.5
 def propose_filter(
     spec: CavitySpec, shown: tuple[Band, ...], progress: Progress
 ) -> tuple[Candidate[CavityCell], FilterObjective]:
-    return attainable(*unpolished(spec, shown, progress), polished)
+    missed = []
+    for attempt in by_order(spec, partial(unpolished, spec, shown, progress), polished):
+        if attempt.margin_db > 0:
+            return attempt.polished, attempt.objective
+        missed.append(attempt)
+    return attainable(missed[-1], polished)
 
 
 def polished(design: Candidate[CavityCell], objective: Objective) -> Candidate[CavityCell]:
@@ -54,13 +60,13 @@ def polished(design: Candidate[CavityCell], objective: Objective) -> Candidate[C
 
 
 def unpolished(
-    spec: CavitySpec, shown: tuple[Band, ...], progress: Progress
+    spec: CavitySpec, shown: tuple[Band, ...], progress: Progress, lowest_order: int = 1
 ) -> tuple[Candidate[CavityCell], FilterObjective]:
     """In the first form that a plane has room for and the tables reach. The response is also wanted in `shown`."""
     asked = two_port(spec)
     pull = min(FILTER_PULL_PER_BANDWIDTH * asked.matrix.fractional_bandwidth, CASCADE_PULL)
     tables = cavities_for(spec, asked.matrix.centre_hz, pull, progress)
-    found = synthesise(spec, asked, tables.unloaded_q)
+    found = synthesise(spec, asked, tables.unloaded_q, lowest_order)
     form, matrix, plan = _planned(spec, found, tables)
     notes, drift = [*found.notes, *own_q_note(asked, tables.unloaded_q)], of_drift(spec.process.spread.drift)
     objective = FilterObjective(scorecard_for(spec, found.matrix), found.matrix, shown, drift, asked.zeros)

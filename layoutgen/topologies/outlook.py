@@ -1,48 +1,58 @@
 """What `synth` can tell of a layout from the tables at hand, with no solve."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
-from layoutgen.components.cavity.tabulation import cavity_tables_at_hand
-from layoutgen.components.coverage import covers
-from layoutgen.components.microstrip.filters.shapes import Style
-from layoutgen.components.microstrip.filters.tables import unloaded_q
-from layoutgen.components.microstrip.filters.tabulation import resonator_tables_at_hand
-from layoutgen.errors import InputError
+from layoutgen.components.cavity.tabulation import cavity_tables_for
+from layoutgen.components.microstrip.filters.tabulation import resonators_of
+from layoutgen.errors import InputError, LayoutgenError
 from layoutgen.inputs.spec import Brief, CavitySpec, Spec
 from layoutgen.model.cell import AnyCell, Candidate
-from layoutgen.progress import silent
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.topologies import milled, printed_filter
 
 
+class _NotAtHandError(Exception):
+    """Tables would have to be computed."""
+
+
+def _never_compute(message: str) -> None:
+    """In place of a `Progress`, which hears of any table before it is computed."""
+    raise _NotAtHandError
+
+
 def likely_q(brief: Brief) -> float | None:
     """The unloaded Q that a filter's resonators would have."""
-    asked = brief.band_pass
-    if asked and isinstance(brief, CavitySpec) and (tabulated := cavity_tables_at_hand(brief.process)):
-        q = tabulated.unloaded_q(asked.matrix.centre_hz, brief.process.conductivity_s_per_m)
-        return q if q > 0 else None
-    if not (asked and isinstance(brief, Spec) and (tables := resonator_tables_at_hand(brief.process))):
-        return None
-    style: Style = "open-loop" if asked.resonator == "open-loop" else "hairpin"
-    q = unloaded_q(tables, style, asked.matrix.centre_hz)
+    assert brief.band_pass
+    hertz, q = brief.band_pass.matrix.centre_hz, 0.0
+    with suppress(_NotAtHandError, LayoutgenError):
+        if isinstance(brief, CavitySpec):
+            q = cavity_tables_for(brief.process, _never_compute).unloaded_q(hertz, brief.process.conductivity_s_per_m)
+        elif isinstance(brief, Spec):
+            q = resonators_of(
+                brief.process, hertz, printed_filter.styles_for(brief)[0][0], False, _never_compute
+            ).unloaded_q
     return q if q > 0 else None
 
 
 def obstacle(brief: Brief) -> str | None:
     """Why the technology cannot build the matrix as it is; empty if it can, and None if that is not known."""
-    assert brief.band_pass
     if not isinstance(brief, Spec | CavitySpec):
         return f"This version builds no filter in {brief.technology}."
-    if covers(brief.technology, brief.band_pass.matrix.centre_hz) and not (
-        cavity_tables_at_hand(brief.process)
-        if isinstance(brief, CavitySpec)
-        else resonator_tables_at_hand(brief.process)
-    ):
-        return None
     try:
         if isinstance(brief, CavitySpec):
-            return _departures(*milled.unpolished(brief, (), silent), milled.polished)
-        return _departures(*printed_filter.unpolished(brief, silent), printed_filter.polished)
+            return _departures(*milled.unpolished(brief, (), _never_compute), milled.polished)
+        refusals = []
+        for style in printed_filter.styles_for(brief)[0]:
+            try:
+                return _departures(
+                    *printed_filter.unpolished(brief, _never_compute, (), style), printed_filter.polished
+                )
+            except InputError as error:
+                refusals.append(error)
+        raise refusals[0]
+    except _NotAtHandError:
+        return None
     except InputError as error:
         return f"This cannot be built: {str(error).removeprefix(f'{brief.source}: ')}."
 

@@ -2,23 +2,26 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
+from typing import cast
 
-from layoutgen.circuit.rotation import cascaded
+from layoutgen.circuit.rotation import cascaded, transmission_zeros
 from layoutgen.circuit.sections import Sections, sections_of
 from layoutgen.circuit.variation import Variation
 from layoutgen.components.microstrip.filters.arrangement import Plan, plan_for
+from layoutgen.components.microstrip.filters.families import FAMILIES, Style
 from layoutgen.components.microstrip.filters.feeds import Feeds
-from layoutgen.components.microstrip.filters.group import ResonatorGroup
-from layoutgen.components.microstrip.filters.shapes import Style
-from layoutgen.components.microstrip.filters.tables import look_up_resonators
-from layoutgen.components.microstrip.filters.tabulation import resonator_tables_for
+from layoutgen.components.microstrip.filters.group import PORTS, ResonatorGroup
+from layoutgen.components.microstrip.filters.tabulation import resonators_of
+from layoutgen.components.microstrip.fixtures import NoResonanceError
 from layoutgen.components.microstrip.lines import Lead
 from layoutgen.components.microstrip.suitability import line_models_of
 from layoutgen.components.netlist import CircuitModel, Netlist
 from layoutgen.errors import InputError
 from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.couplings import MOST_ORDER
+from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import Spec
 from layoutgen.model.cell import Candidate
 from layoutgen.model.merit import circuit_merit, matched
@@ -36,29 +39,94 @@ from layoutgen.synthesis.filter import (
     scorecard_for,
     synthesise,
 )
-from layoutgen.topologies.conflicts import attainable
-from layoutgen.topologies.printed_refusals import beyond_tables, unplaceable
+from layoutgen.topologies.conflicts import Attempt, Filter, attainable, by_order
+from layoutgen.topologies.printed_refusals import beyond_tables, strength, unplaceable
 
 MOST_CHAINS = 12
 PLAY_MM = 0.3  # the room that tuning has to move the resonators in
+NEAR_MISS_DB = 6.0  # no other family makes up a wider one
+SPURIOUS_WIDTH = 0.08  # of its frequency: how far the next pass band may lie from its place, beyond its own skirts
+WIDEST_WITH_ZEROS = 0.1
+NARROW_GAIN = 2.0  # the most by which narrow strips couple more strongly
 
 
-def propose(
-    spec: Spec, progress: Progress, variations: tuple[Variation, ...] = ()
-) -> tuple[Candidate[FilterCell], FilterObjective]:
-    candidate, objective = attainable(*unpolished(spec, progress, variations), polished)
-    group, models = candidate.cell.group, line_models_of(spec, progress)
-    netlist = Netlist(("input", "output"), group.summary)
+def designs(spec: Spec, progress: Progress, variations: tuple[Variation, ...]) -> Iterator[Filter[FilterCell]]:
+    """Each that meets the goals on the circuit model, placed, in the order of `FAMILIES`; or else the nearest.
+
+    A family's tables may have to be computed, so none is tried before it is asked for.
+    """
+    styles, passed_over = styles_for(spec)
+    missed, refusals, is_met = list[Attempt[FilterCell]](), list[InputError](), False
+    for style in styles:
+        words, own = FAMILIES[style].noun + "s", []
+        try:
+            attempts = by_order(spec, partial(unpolished, spec, progress, variations, style), polished)
+            for attempt in islice(attempts, None if len(styles) == 1 else 2):
+                own.append(attempt)
+                if attempt.margin_db > 0:
+                    yield _placed(spec, _explained(attempt.polished, passed_over)), attempt.objective
+                    is_met = True
+        except InputError as error:
+            refusals.append(error)
+            passed_over.append(f"{words} cannot be built for it")
+            continue
+        best = max(own, key=lambda each: each.margin_db)
+        missed.append(
+            replace(best, start=_explained(best.start, passed_over), polished=_explained(best.polished, passed_over))
+        )
+        passed_over.append(f"{words} miss the goals {'in full wave' if best.margin_db > 0 else 'on the circuit model'}")
+        if best.margin_db < -NEAR_MISS_DB and not is_met:
+            break
+    if not (missed or is_met):
+        raise refusals[0]
+    if not is_met:
+        design, objective = attainable(max(missed, key=lambda each: each.margin_db), polished)
+        yield _placed(spec, design), objective
+
+
+def styles_for(spec: Spec) -> tuple[list[Style], list[str]]:
+    """The families worth trying, and why any other is not."""
+    asked = two_port(spec)
+    if asked.resonator:
+        return [cast(Style, asked.resonator)], []
+    matrix, stops = asked.matrix, [goal.band for goal in spec.goals if goal.name == "rejection"]
+    if asked.zeros or (matrix.order and len(transmission_zeros(matrix))):
+        return ["open-loop"], []
+    fraction, clear, passed_over = matrix.fractional_bandwidth, list[Style](), []
+    suited = [style for style, each in FAMILIES.items() if each.bandwidths[0] <= fraction <= each.bandwidths[1]]
+    if asked.auto_zeros and fraction <= WIDEST_WITH_ZEROS:
+        suited = list(dict.fromkeys(["open-loop", *suited]))
+    for style in suited:
+        again, reach = FAMILIES[style].next_mode * matrix.centre_hz, SPURIOUS_WIDTH + fraction / 2
+        if hit := [band for band in stops if band.overlap(Band(again * (1 - reach), again * (1 + reach)))]:
+            passed_over.append(
+                f"{FAMILIES[style].noun}s pass again near {again / 1e9:.3g} GHz, by the stop band {hit[0]}"
+            )
+        else:
+            clear.append(style)
+    if "hairpin" not in suited:
+        passed_over.append(f"hairpins do not serve a band {100 * fraction:.0f} % wide")
+    return (clear, passed_over) if clear else (suited, [])
+
+
+def _explained(design: Candidate[FilterCell], passed_over: list[str]) -> Candidate[FilterCell]:
+    note = f"The filter has {design.cell.group.family.noun}s, since {'; '.join(passed_over)}."
+    return replace(design, notes=(*design.notes, note)) if passed_over else design
+
+
+def _placed(spec: Spec, design: Candidate[FilterCell]) -> Candidate[FilterCell]:
+    group = design.cell.group
+    netlist = Netlist(PORTS, group.summary)
     netlist.add(Lead("input_line"), "input", "first", toward="right")
     netlist.add(group, "first", "last", toward="right")
     netlist.add(Lead("output_line"), "last", "output", toward="right")
-    circuit, site = CircuitModel(netlist, models), site_of(spec, models, netlist.ports)
-    sizes = dict(zip(candidate.cell.names, candidate.dimensions.tolist(), strict=True))
+    circuit, site = CircuitModel(netlist, group.feeds.models), site_of(spec, group.feeds.models, PORTS)
+    sizes = dict(zip(design.cell.names, design.dimensions.tolist(), strict=True))
     if not (placement := place(circuit, site, sizes, play_mm=PLAY_MM)):
         free = place(circuit, Site(site.connectors), sizes, play_mm=PLAY_MM)
         assert free
         raise InputError(f"{spec.source}: {no_room(site, free.layout(free.start))}")
-    return replace(candidate, cell=FilterCell(group, candidate.dimensions, placement)), objective
+    return replace(design, cell=FilterCell(group, design.dimensions, placement))
 
 
 def polished(design: Candidate[FilterCell], objective: FilterObjective) -> Candidate[FilterCell]:
@@ -67,34 +135,35 @@ def polished(design: Candidate[FilterCell], objective: FilterObjective) -> Candi
 
 
 def unpolished(
-    spec: Spec, progress: Progress, variations: tuple[Variation, ...] = ()
-) -> tuple[Candidate[FilterCell], FilterObjective]:
-    """Hairpins where they will do, since they are smaller; else open loops. An open order may rise to fit the board."""
-    asked = two_port(spec)
-    models, tables = line_models_of(spec, progress), resonator_tables_for(spec.process, progress)
-    if asked.matrix.centre_hz > (highest := tables.rows[-1].hertz):
-        raise InputError(
-            f"{spec.source}: bands: {spec.process.name} is too thick for a filter's resonators above "
-            f"{highest / 1e9:g} GHz; use a thinner board"
-        )
-    styles: list[Style] = [style for style in ("hairpin", "open-loop") if asked.resonator in (None, style)]
-    offered = [
-        Feeds(models, look_up_resonators(tables, spec.process, style, asked.matrix.centre_hz)) for style in styles
-    ]
-    found = first = synthesise(spec, asked, offered[0].tables.unloaded_q)
+    spec: Spec, progress: Progress, variations: tuple[Variation, ...], style: Style, lowest_order: int = 1
+) -> Filter[FilterCell]:
+    """An open order may rise to fit the board. Strips are made narrow if a coupling is too strong for wide ones."""
+    asked, models = two_port(spec), line_models_of(spec, progress)
+    asked = replace(asked, auto_zeros=asked.auto_zeros and style == "open-loop")
     nearest: list[tuple[Plan, Feeds]] = []
-    while True:
-        for sections in _forms(found):
-            for feeds in offered:
-                if plan := plan_for(sections, feeds):
-                    if not beyond_tables(plan, feeds):
-                        return _design(spec, asked, found, plan, feeds, variations)
-                    nearest.append((plan, feeds))
-        if asked.order or found.matrix.order >= min(least_chain_order(found.zeros, False) + 1, MOST_ORDER):
+    for narrow in (False, True):
+        try:
+            feeds = Feeds(models, resonators_of(spec.process, asked.matrix.centre_hz, style, narrow, progress))
+        except NoResonanceError as error:
+            raise InputError(
+                f"{spec.source}: bands: {spec.process.name} is too thick or too lossy for this filter: {error}; "
+                "use a thinner board"
+            ) from None
+        found = first = synthesise(spec, asked, feeds.tables.unloaded_q, lowest_order)
+        while True:
+            for plan in filter(None, (plan_for(sections, feeds) for sections in _forms(found))):
+                if not beyond_tables(plan, feeds):
+                    return _design(spec, asked, found, plan, feeds, variations)
+                nearest.append((plan, feeds))
+            if asked.order or found.matrix.order >= min(least_chain_order(found.zeros, False) + 1, MOST_ORDER):
+                break
+            found = synthesise(spec, asked, found.matrix.unloaded_q, found.matrix.order + 1)
+        if not nearest:
+            raise InputError(f"{spec.source}: {unplaceable(first, style)}")
+        plan, feeds = min(nearest, key=lambda pair: pair[0].cost)
+        if style == "open-loop" or not 1 < strength(plan, feeds) < NARROW_GAIN:
             break
-        found = synthesise(spec, asked, found.matrix.unloaded_q, found.matrix.order + 1)
-    cause = beyond_tables(*min(nearest, key=lambda pair: pair[0].cost)) if nearest else unplaceable(first, styles)
-    raise InputError(f"{spec.source}: {cause}")
+    raise InputError(f"{spec.source}: {beyond_tables(plan, feeds)}")
 
 
 def _forms(found: Synthesis) -> Iterator[Sections]:

@@ -1,6 +1,6 @@
 """Why a matrix cannot be printed, and the nearest thing that could."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +8,8 @@ import numpy as np
 from layoutgen.circuit.sections import sections_of
 from layoutgen.components.coverage import covers
 from layoutgen.components.microstrip.filters.arrangement import Plan
+from layoutgen.components.microstrip.filters.families import FAMILIES, Style
 from layoutgen.components.microstrip.filters.feeds import Feeds
-from layoutgen.components.microstrip.filters.shapes import Style
 from layoutgen.inputs.band_pass import matrix_band
 from layoutgen.inputs.goals import Band
 from layoutgen.synthesis.filter import Synthesis, least_chain_order
@@ -42,11 +42,19 @@ def beyond_tables(plan: Plan, feeds: Feeds) -> str | None:
     return f"coupling {name} needs {given}; {fix}, or {other}"
 
 
-def unplaceable(found: Synthesis, styles: Sequence[Style]) -> str:
+def strength(plan: Plan, feeds: Feeds) -> float:
+    """The strongest coupling between resonators, as a multiple of what the smallest gap gives."""
+    return max((needed / most for _, needed, _, most, what in _needs(plan, feeds) if what == "k"), default=0)
+
+
+def unplaceable(found: Synthesis, style: Style) -> str:
     matrix, sections = found.matrix, sections_of(found.matrix)
     crossing = [matrix.name(*span) for span in sections.spans if span[1] > span[0] + 1]
-    if "open-loop" not in styles and (named := [*crossing, *sections.misfits]):
-        return f'resonator: hairpins stand in one line, with no place for coupling {named[0]}; use "open-loop"'
+    if style != "open-loop" and (named := [*crossing, *sections.misfits]):
+        return (
+            f"resonator: {FAMILIES[style].noun}s stand in one line, with no place for coupling {named[0]}; "
+            'use "open-loop"'
+        )
     least = max(least_chain_order(found.zeros), matrix.order + 1)
     named = [f"{name} ({value:.3f})" for name, value in sections.misfits.items()] or crossing
     fix = (

@@ -24,6 +24,7 @@ from layoutgen.placement.board.placement import Placement
 from layoutgen.placement.board.search import place
 from layoutgen.placement.board.site import Site, no_room
 from layoutgen.synthesis.decoupling import DecouplingObjective
+from layoutgen.synthesis.optimisers import Merit
 from layoutgen.topologies.search import Optimum, Space, are_alike, search
 
 SECOND_STUB_COST_DB = 0.4  # what a second matching section must gain to be worth its room
@@ -93,14 +94,14 @@ class Topology(ABC):
             )
             robust = False
             for board in filter(None, boards):
-                merit, arrangement = circuit_merit(board.cell, self.objective), board.cell.placement.arrangement
+                merit, arrangement = _merit_of(board, self.objective), board.cell.placement.arrangement
                 # The merit knows the size only up to a constant, which differs between boards.
                 size = SIZE_COST_DB * float(board.dimensions @ board.cell.half_perimeter)
                 size -= AREA_COST_DB * np.log(board.cell.shape(board.dimensions).outline.area)
-                total = merit.at(board.dimensions) + size - SECOND_STUB_COST_DB * sections - self.handicap
+                total = float(merit.total[0]) + size - SECOND_STUB_COST_DB * sections - self.handicap
                 key = (*arrangement.shapes.values(), *arrangement.blocks, board.cell.summary)
                 rated[key] = max(rated.get(key, (-np.inf, board)), (total, board), key=itemgetter(0))
-                robust |= _is_robust(board, self.objective)
+                robust |= _is_robust(merit)
             # A second stub makes a larger board and a sharp resonance between the two, for margin that is not needed.
             if robust:
                 break
@@ -136,15 +137,19 @@ def best_boards(topologies: Sequence[Topology], quick: bool, source: str) -> lis
     if not rated:
         raise InputError(f"{source}: {_no_room(topologies)}")
     objective, boards = topologies[0].objective, [board for _, board in rated]
-    if not _is_robust(boards[0], objective):
+    if not _is_robust(_merit_of(boards[0], objective)):
         first = [_pressed(each, objective) for each in boards[:PRESSED]]
-        boards[:PRESSED] = sorted(first, key=lambda each: -circuit_merit(each.cell, objective).at(each.dimensions))
+        boards[:PRESSED] = sorted(first, key=lambda each: -_merit_of(each, objective).total[0])
     return boards
 
 
-def _is_robust(board: Candidate[BoardCell], objective: DecouplingObjective) -> bool:
-    """Whether it meets its goals at every corner of the process."""
-    return bool(circuit_merit(board.cell, objective)(board.dimensions[None]).least.min() > 0)
+def _merit_of(board: Candidate[BoardCell], objective: DecouplingObjective) -> Merit:
+    return circuit_merit(board.cell, objective)(board.dimensions[None])
+
+
+def _is_robust(merit: Merit) -> bool:
+    """Whether a board meets its goals at every corner of the process."""
+    return bool(merit.least.min() > 0)
 
 
 def _pressed(board: Candidate[BoardCell], objective: DecouplingObjective) -> Candidate[BoardCell]:

@@ -20,16 +20,12 @@ from layoutgen.tuning.surrogates import TUNED_BEYOND_BAND
 from layoutgen.tuning.tolerances.model import ToleranceModel
 from layoutgen.tuning.trials import Step, solve_sweeps
 from layoutgen.tuning.verification import verify
-from layoutgen.tuning.verified import COARSER, Evidence, Shortfall, Verified, drafted
+from layoutgen.tuning.verified import COARSER, Evidence, Shortfall, Verified
 
 APART = "Each antenna's lines were solved alone, so the figures leave out the coupling between neighbouring lines."
 SHORTFALL = Shortfall(
     ("No loads on these dummies were found that do better; ask for what was reached, or move the dummies.",)
 )
-
-
-def draft_array(design: Candidate[LineCell], objective: Objective) -> Verified[LineCell]:
-    return drafted(design, objective, [_sweep(objective.scorecard.band)])
 
 
 def tune_array(
@@ -38,7 +34,7 @@ def tune_array(
     """Each antenna's lengths lose the errors that one solve finds in them, and are then solved for the report."""
     cell, band = design.cell, objective.scorecard.band
     assert isinstance(cell, ArrayCell)
-    hertz, dimensions, found, unknowns = _sweep(band), [], [], 0
+    hertz, dimensions, found, unknowns = array_sweep(band), [], [], 0
     for k, drawn in enumerate(np.split(design.dimensions, cell.starts)):
         progress(f"Solving the lines of antenna {k + 1} of {len(cell.elements)}")
         own = cell.alone(k)
@@ -62,7 +58,7 @@ def tune_array(
     return Verified(tuned, ToleranceModel(network, found[0][0].variations, models), evidence)
 
 
-def _sweep(band: Band) -> Floats:
+def array_sweep(band: Band) -> Floats:
     """Few points, as each holds the square of the ports' count."""
     below, above = band.sweep(2, TUNED_BEYOND_BAND)
     return np.unique([*np.linspace(below, band.low_hz, 4), *band.sweep(5), *np.linspace(band.high_hz, above, 4)])

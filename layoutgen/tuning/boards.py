@@ -1,8 +1,10 @@
 """From a board's circuit designs to the one that is made, with the solves that verify it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import replace
+from itertools import islice
 
+from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response, joined
 from layoutgen.components.ltcc.module import Module
 from layoutgen.em.settings import MeshName, MeshTooLargeError
@@ -13,10 +15,11 @@ from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.objective import Objective
 from layoutgen.tuning.assembly import Assembly, soldered_on
 from layoutgen.tuning.matrix_model import MatrixModel
+from layoutgen.tuning.stop_bands import with_stop_bands
 from layoutgen.tuning.surrogates import HOPEFUL_DB, CellSurrogate, LineSurrogate, MatrixSurrogate
 from layoutgen.tuning.tolerances.model import ToleranceModel
 from layoutgen.tuning.trials import Step, Trials
-from layoutgen.tuning.tuner import solve_and_tune
+from layoutgen.tuning.tuner import Stage, solve_and_tune
 from layoutgen.tuning.verification import verify
 from layoutgen.tuning.verified import COARSER, Evidence, Verified, drafted
 
@@ -37,57 +40,56 @@ def surrogate_of(
     )
 
 
-def draft_board(candidate: Candidate[AnyCell], objective: Objective) -> Verified[AnyCell]:
-    surrogate = surrogate_of(candidate, objective)
-    return replace(drafted(candidate, objective, surrogate.sweeps), realised=surrogate.realised)
+def draft_board(candidate: Candidate[AnyCell], objective: Objective, sweeps: list[Floats]) -> Verified[AnyCell]:
+    realised = surrogate_of(candidate, objective).realised if isinstance(candidate.cell, MatrixCell) else None
+    return replace(drafted(candidate, objective, sweeps), realised=realised)
 
 
 def tune_board(
-    candidates: Sequence[Candidate[AnyCell]],
-    objective: Objective,
-    mesh: MeshName,
-    progress: Progress,
-    fixed: bool = False,
-) -> Verified[AnyCell]:
+    choices: Iterable[tuple[Candidate[AnyCell], Objective]], mesh: MeshName, progress: Progress, fixed: bool = False
+) -> tuple[Verified[AnyCell], Objective]:
     """Tune on the next coarser mesh, then correct and verify on `mesh`, or on the finest that fits in memory.
 
-    If a board misses its goals, the next one is tried. With `fixed`, the first is solved as it is.
+    If a board misses its goals, the next choice is tried. With `fixed`, the first is solved as it is.
     """
-    tried, steps = list[tuple[CellSurrogate, Candidate[AnyCell]]](), list[Step]()
+    tried, steps = list[tuple[float, CellSurrogate, Candidate[AnyCell], Objective]](), list[Step]()
 
-    def through(surrogate: CellSurrogate, on: MeshName, last: bool) -> CellSurrogate:
+    def stage_of(surrogate: CellSurrogate, on: MeshName, last: bool) -> Stage:
         stage = surrogate.stage(on, last)
-        return solve_and_tune(surrogate, replace(stage, solves=0) if fixed else stage)
+        return replace(stage, solves=0) if fixed else stage
 
-    for candidate in candidates[: 1 if fixed else MOST_TRIED]:
+    for candidate, objective in islice(choices, 1 if fixed else MOST_TRIED):
         if tried and circuit_margin_db(candidate, objective) < HOPEFUL_DB:
             continue
         progress(f"{'Solving' if fixed else 'Tuning'} {candidate.cell.summary}")
-        tried.append(
-            (through(surrogate_of(candidate, objective, progress, steps), COARSER[mesh], last=False), candidate)
-        )
-        if tried[-1][0].margin_db > 0:
+        rough = surrogate_of(candidate, objective, progress, steps)
+        rough = solve_and_tune(rough, stage := stage_of(rough, COARSER[mesh], last=False))
+        margin_db = rough.margin_db
+        if isinstance(rough, MatrixSurrogate) and isinstance(objective, FilterObjective) and objective.far_goals:
+            rough, margin_db = with_stop_bands(rough, objective, stage)
+        tried.append((margin_db, rough, candidate, objective))
+        if margin_db > 0:
             break
-    rough, candidate = max(tried, key=lambda pair: pair[0].margin_db)
+    _, rough, candidate, objective = max(tried, key=lambda each: each[0])
 
     def verified(on: MeshName) -> Verified[AnyCell]:
-        final = through(rough, on, last=True)
+        final = solve_and_tune(rough, stage_of(rough, on, last=True))
         layout, trials = candidate.cell.shape(final.about), final.trials
-        varied, evidence = verify(trials.solve, layout, on, final.sweeps, objective)
+        varied, evidence = verify(trials.solve, layout, on, objective.sweeps(), objective)
         if soldered := soldered_on(candidate.cell):
-            bare = joined([each.bare for each in trials.solve(layout, on, final.sweeps) if each.bare])
+            bare = joined([each.bare for each in trials.solve(layout, on, objective.sweeps()) if each.bare])
             varied, evidence = _with_parts(varied, evidence, *soldered, bare)
         return Verified(
             replace(candidate, dimensions=final.about), varied, replace(evidence, steps=tuple(steps)), final.realised
         )
 
     try:
-        return verified(mesh)
+        return verified(mesh), objective
     except MeshTooLargeError as error:
         if COARSER[mesh] not in COARSER:
             raise
         progress(f"Falling back on the {COARSER[mesh]} mesh: {error}")
-        return verified(COARSER[mesh])
+        return verified(COARSER[mesh]), objective
 
 
 def _with_parts(

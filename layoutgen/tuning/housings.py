@@ -68,7 +68,7 @@ class HousingSurrogate(MatrixSurrogate):
     def whole(self, mesh: MeshName) -> Response:
         """With the far stop bands."""
         parts = [self.model.network]
-        for hertz in self.objective.far_sweeps():
+        for hertz in self.objective.sweeps()[1:]:
             solution = solve_housing(self.model.cell.shape(self.about), hertz, mesh, meshed=self.meshed)
             parts.append(solution.response)
             self.trials.log(mesh, solution.unknowns, solution.response)
@@ -77,7 +77,7 @@ class HousingSurrogate(MatrixSurrogate):
 
 def draft_housing(candidate: Candidate[CavityCell], objective: MatrixObjective) -> tuple[Verified[CavityCell], Housing]:
     surrogate = _of_tables(candidate, objective, silent)
-    return _concluded(candidate, surrogate, joined([candidate.on_circuit(hertz) for hertz in surrogate.sweeps]), None)
+    return _concluded(candidate, surrogate, joined([candidate.on_circuit(hertz) for hertz in objective.sweeps()]), None)
 
 
 def tune_housing(

@@ -24,6 +24,11 @@ from layoutgen.synthesis.objective import Conditions
 NUDGE_MM = 4 * GRID_MM
 
 
+def changes_by_shape(layout: Callable[[Floats], Layout], about: Floats, sensitivity: Sensitivity) -> Complexes:
+    """Of S, for a millimetre more of each dimension."""
+    return np.array([sensitivity.change_to(layout(each)) for each in about + NUDGE_MM * np.eye(len(about))]) / NUDGE_MM
+
+
 @dataclass(frozen=True, eq=False)
 class MatrixModel:
     """`fit` is the matrix of `solved`, the board at `about`. `beyond` is what the slopes add to those of the tables."""
@@ -72,8 +77,7 @@ class MatrixModel:
         )
 
     def sloped(self, layout: Callable[[Floats], Layout], sensitivity: Sensitivity) -> Self:
-        nudged = self.about + NUDGE_MM * np.eye(len(self.about))
-        by_shape = np.array([sensitivity.change_to(layout(each)) for each in nudged]) / NUDGE_MM
+        by_shape = changes_by_shape(layout, self.about, sensitivity)
         beyond = self.explained(sensitivity.hertz, by_shape) - self._table_slopes()
         known = np.reshape(sensitivity.by_effect.any(axis=(1, 2, 3)), (-1, 1, 1))
         effects = np.where(known, self.explained(sensitivity.hertz, sensitivity.by_effect), self.effects)

@@ -11,7 +11,7 @@ import numpy as np
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
-from layoutgen.inputs.goals import Band, widened
+from layoutgen.inputs.goals import widened
 from layoutgen.model.cell import LineCell
 from layoutgen.model.merit import MeritFunction, matched
 from layoutgen.synthesis.objective import Conditions, MatrixObjective, Objective
@@ -21,7 +21,7 @@ from layoutgen.tuning.trials import Trials
 from layoutgen.tuning.tuner import Stage, Surrogate
 from layoutgen.tuning.verified import Realised
 
-TUNED_BEYOND_BAND, REPORTED_BEYOND_BAND = 0.04, 0.15
+TUNED_BEYOND_BAND = 0.04
 LINE_RADIUS, MATRIX_RADIUS = 1.5, 4.0  # in large steps
 MOST_GAIN = 1.25
 ASTRAY_DB = -2.0  # further from the goals than this, a descent may end at the wrong one of several optima
@@ -35,11 +35,6 @@ class CellSurrogate(Surrogate):
     @property
     @abstractmethod
     def merit(self) -> MeritFunction: ...
-
-    @property
-    @abstractmethod
-    def sweeps(self) -> list[Floats]:
-        """Those of the response that is reported."""
 
     @abstractmethod
     def stage(self, mesh: MeshName, last: bool) -> Stage:
@@ -85,10 +80,6 @@ class LineSurrogate(CellSurrogate):
             cell, self.objective, self.conditions, lambda trials: np.hstack([each(trials) for each in self.models])
         )
 
-    @property
-    def sweeps(self) -> list[Floats]:
-        return reported(self.objective.scorecard.bands)
-
     def stage(self, mesh: MeshName, last: bool) -> Stage:
         """Each board gets a new mesh, which alone moves its merit by about 2."""
         first = Stage(
@@ -120,7 +111,10 @@ class LineSurrogate(CellSurrogate):
         bands, layout = self.objective.scorecard.bands, self.models[0].cell.shape(dimensions)
         near = [band.sweep(41) for band in widened(bands, TUNED_BEYOND_BAND)]
         slopes_at = np.concatenate([band.sweep(3) for band in bands]) if stage.slopes else None
-        solutions, models = self.trials.solve(layout, stage.mesh, near if stage.slopes else self.sweeps, slopes_at), []
+        solutions, models = (
+            self.trials.solve(layout, stage.mesh, near if stage.slopes else self.objective.sweeps(), slopes_at),
+            [],
+        )
         for model, hertz, solution in zip(self.models, near, solutions, strict=True):
             moved = model.moved(dimensions, Response(hertz, solution.response.at(hertz)))
             models.append(moved.sloped(solution.derivatives()) if stage.slopes else moved)
@@ -153,10 +147,6 @@ class MatrixSurrogate(CellSurrogate):
         return MeritFunction(self.model.cell, self.objective, self.conditions, self.model.at(self.conditions))
 
     @property
-    def sweeps(self) -> list[Floats]:
-        return [self.objective.sweep(), *self.objective.far_sweeps()]
-
-    @property
     def realised(self) -> Realised:
         """Of the dimensions that set an entry, it names the last, which the bench can change most easily."""
         cell = self.model.cell
@@ -181,15 +171,3 @@ class MatrixSurrogate(CellSurrogate):
         (solution,) = self.trials.solve(layout(dimensions), stage.mesh, [self.objective.sweep()], slopes_at)
         moved = self.model.moved(dimensions, solution.response)
         return replace(self, model=moved.sloped(layout, solution.derivatives()) if stage.slopes else moved)
-
-
-def reported(bands: Sequence[Band]) -> list[Floats]:
-    """For each band, a wide sweep that holds its edges, with at least 40 steps between them."""
-    sweeps = []
-    for band, around in zip(bands, widened(bands, REPORTED_BEYOND_BAND), strict=True):
-        wide = around.sweep(201)
-        clear = (wide[1] - wide[0]) / 4
-        below, above = wide < band.low_hz - clear, wide > band.high_hz + clear
-        below[0] = above[-1] = True
-        sweeps.append(np.concatenate([wide[below], band.sweep(41), wide[above]]))
-    return sweeps

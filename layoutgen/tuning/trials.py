@@ -34,8 +34,8 @@ class Trials:
     steps: list[Step] = field(default_factory=list)
     _solved: dict[str, list[Solution]] = field(default_factory=dict)
 
-    def log(self, mesh: MeshName, unknowns: int, network: Response, sheet: bool = False) -> None:
-        figures = self.scorecard.figures(network)
+    def log(self, mesh: MeshName, unknowns: int, *swept: Response, sheet: bool = False) -> None:
+        figures = {key: value for each in swept for key, value in self.scorecard.figures(each).items()}
         self.steps.append(Step(mesh, sheet, unknowns, figures))
         found = self.scorecard.brief(figures) or "far stop band"
         self.progress(f"Solve {len(self.steps)}, {mesh} mesh{', as a perfect sheet' * sheet}: {found}")
@@ -47,7 +47,8 @@ class Trials:
         if (key := described((layout, mesh, tuple(sweeps), slopes_at))) not in self._solved:
             bare = solve_sweeps(layout, mesh, sweeps, slopes_at)
             self._solved[key] = solutions = list(map(self.assembly.mount, bare)) if self.assembly else bare
-            self.log(mesh, max(each.unknowns for each in bare), whole(solutions), not layout.stackup.top.thickness_mm)
+            unknowns, sheet = max(each.unknowns for each in bare), not layout.stackup.top.thickness_mm
+            self.log(mesh, unknowns, *(each.response for each in solutions), sheet=sheet)
         return self._solved[key]
 
 

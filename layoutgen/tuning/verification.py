@@ -12,12 +12,14 @@ from layoutgen.em.settings import MeshName
 from layoutgen.em.solver import Solution
 from layoutgen.geometry.layout import Layout
 from layoutgen.metrics.goals import Scorecard
+from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.objective import Objective
 from layoutgen.tuning.tolerances.model import ToleranceModel, by_slopes
 from layoutgen.tuning.trials import whole
 from layoutgen.tuning.verified import COARSER, Evidence
 
 Solve = Callable[[Layout, MeshName, Sequence[Floats], Floats | None], list[Solution]]
+FAR_MESH: MeshName = "normal"  # for a filter's far stop bands, where a shift in frequency hardly counts
 SLOPE_POINTS, PASS_BAND_POINTS = 9, 33
 
 
@@ -26,9 +28,12 @@ def verify(
 ) -> tuple[ToleranceModel, Evidence]:
     """Solve the board as made, again on the next coarser mesh for its slopes, and as a second solver would see it."""
     card, variations = objective.scorecard, objective.variations
-    network = whole(solve(layout, mesh, sweeps, None))
-    coarser = solve(layout, COARSER[mesh], sweeps, slope_hertz(card, variations))
-    sheet = solve(replace(layout, stackup=layout.stackup.idealised(), mask=()), mesh, sweeps, None)
+    count = 1 if isinstance(objective, FilterObjective) else len(sweeps)
+    groups = [(on, own) for on, own in ((mesh, sweeps[:count]), (FAR_MESH, sweeps[count:])) if own]
+    bare = replace(layout, stackup=layout.stackup.idealised(), mask=())
+    network = whole([each for on, own in groups for each in solve(layout, on, own, None)])
+    coarser = [each for on, own in groups for each in solve(layout, COARSER[on], own, slope_hertz(card, variations))]
+    sheet = [each for on, own in groups for each in solve(bare, on, own, None)]
     return varied_by(coarser, network, card, variations), Evidence(mesh, whole(coarser), whole(sheet))
 
 

@@ -13,7 +13,7 @@ from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.components.curve import Curve, OutsideTableError
 from layoutgen.components.microstrip import tabulation
 from layoutgen.components.microstrip.fixtures import Bench
-from layoutgen.components.microstrip.tables import Tables, look_up
+from layoutgen.components.microstrip.tables import Lookup, Tables
 from layoutgen.components.microstrip.tabulation import tables_for
 from layoutgen.inputs.process import built_in_processes, load_process
 
@@ -25,8 +25,8 @@ def shipped(name):
 @pytest.mark.parametrize("name", built_in_processes("microstrip"))
 @pytest.mark.parametrize("hertz", [0.7e9, 1.5e9, 2.45e9, 6e9])
 def test_the_tables_follow_the_closed_forms(name, hertz):
-    lookup = look_up(shipped(name), hertz)
-    stackup, strip = lookup.stackup, lookup.strip.width_mm
+    lookup = Lookup(shipped(name), hertz)
+    stackup, strip = lookup.tables.stackup, lookup.strip.width_mm
     # The definitions of a microstrip's impedance part as the board grows thick in wavelengths.
     allowed = 0.01 + stackup.height_mm * hertz / LIGHT_MM_PER_S
     ohm, permittivity, dielectric = microstrip(stackup, strip, hertz, thick=True)
@@ -78,9 +78,9 @@ def test_tables_of_format_1_still_open():
 
 def test_no_table_is_extrapolated():
     tables = shipped("fr4-0.8mm")
-    lookup = look_up(tables, 2e9)
+    lookup = Lookup(tables, 2e9)
     for beyond in (
-        lambda: look_up(tables, 7e9),
+        lambda: Lookup(tables, 7e9),
         lambda: lookup.even(0.19),
         lambda: lookup.interdigital_k.where(0.6),
         lambda: lookup.width_for(300),
@@ -124,7 +124,7 @@ def test_a_users_own_process_is_tabulated_and_built_on(tmp_path, cases):
     process = 'based_on = "ro4003c-0.813mm"\n[stackup]\nheight = "25 mil"\npermittivity = 6.15\n'
     (tmp_path / "mine.toml").write_text(process)
     tables = Tables.model_validate_json(layoutgen.tables(tmp_path / "mine.toml", tmp_path / "tables").read_bytes())
-    assert microstrip(tables.stackup, look_up(tables, 2.45e9).width_for(50), 2.45e9)[0] == pytest.approx(50, rel=0.02)
+    assert microstrip(tables.stackup, Lookup(tables, 2.45e9).width_for(50), 2.45e9)[0] == pytest.approx(50, rel=0.02)
     spec = (cases / "monopole-pair.toml").read_text().replace("ro4003c-0.813mm", "mine.toml")
     (tmp_path / "spec.toml").write_text(spec)
     assert layoutgen.build(

@@ -8,7 +8,7 @@ import skrf
 from scipy.optimize import brentq
 
 from layoutgen.circuit.matrix import from_couplings, in_parallel
-from layoutgen.components.microstrip.tables import look_up
+from layoutgen.components.microstrip.tables import Lookup
 from layoutgen.components.microstrip.tabulation import tables_for
 from layoutgen.inputs.process import load_process
 from layoutgen.inputs.touchstone import read_touchstone
@@ -45,7 +45,7 @@ def test_one_matrix_holds_both_pairs():
 
 
 def test_the_tables_give_the_lines_of_table_2_6():
-    lookup = look_up(tables_for(load_process("fr4-1.6mm", Path()), print), 2.45e9)
+    lookup = Lookup(tables_for(load_process("fr4-1.6mm", Path()), print), 2.45e9)
     modes = [lookup.mode(width) for width in (3, 1.55, 3, 1.83, 3.3)]
     degrees = np.sqrt([mode.permittivity for mode in modes]) * [5.8, 10.7, 6.5, 4, 6] * 360 * 2.45 / 299.79
     # Those figures are from closed forms, and these from full-wave solves.

@@ -84,7 +84,7 @@ def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monke
     _, objective, design = problem
     cell = StandIn(design.cell, fine_error)
     monkeypatch.setattr(trials, "solve", cell.solve)
-    verdict = tune_board([replace(design, cell=cell)], objective, "fine", silent)
+    verdict, _ = tune_board([(replace(design, cell=cell), objective)], "fine", silent)
     steps = verdict.evidence.steps
     assert min(steps[0].figures["isolation_db"] - 20, steps[0].figures["return_loss_db"] - 10) < -1
     assert not objective.scorecard.missed(margins_of(verdict.varied, objective.scorecard, solved=True).assured)
@@ -103,7 +103,7 @@ def test_a_design_that_full_wave_spoils_gives_way_to_the_next(problem, monkeypat
         return replace(found, response=Response(hertz, (0.9 if layout.mask else 1) * found.response.s))
 
     monkeypatch.setattr(trials, "solve", solve)
-    verdict = tune_board([replace(design, cell=each) for each in (spoilt, sound)], objective, "fine", silent)
+    verdict, _ = tune_board([(replace(design, cell=each), objective) for each in (spoilt, sound)], "fine", silent)
     assert verdict.candidate.cell is sound
 
 
@@ -116,7 +116,7 @@ def test_a_fine_mesh_that_would_not_fit_in_memory_gives_way_to_the_normal_one(pr
         return cell.solve(dimensions, hertz, mesh, **options)
 
     monkeypatch.setattr(trials, "solve", solve)
-    verdict = tune_board([replace(design, cell=cell)], objective, "fine", silent)
+    verdict, _ = tune_board([(replace(design, cell=cell), objective)], "fine", silent)
     assert verdict.evidence.mesh == "normal"
     assert objective.scorecard.meets(verdict.network)
 

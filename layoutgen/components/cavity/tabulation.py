@@ -28,4 +28,4 @@ def _rows(process: Machining, axes: CavityTables, progress: Progress) -> tuple[R
 
 
 _KIND = TableKind("cavities", empty_cavity_tables, _rows)
-cavity_tables_for, cavity_tables_at_hand = _KIND.fetch, _KIND.at_hand
+cavity_tables_for = _KIND.fetch

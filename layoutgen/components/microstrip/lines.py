@@ -29,9 +29,12 @@ class Line(Component):
     shortest: float = 0.0
     longest: float | None = None
     width: float | tuple[float, float] | None = None
-    drawn_as: ClassVar[str] = "line"
     bends: ClassVar[bool] = True
     search_degrees: ClassVar[float] = 190
+
+    @property
+    def symbol(self) -> str:
+        return "line"
 
     def parameters(self, models: LineModels) -> list[Parameter]:
         low = self.least_mm(models)
@@ -88,7 +91,7 @@ class OpenStub(Line):
     """A line from one node to an open end. By default it stays short of a quarter wave."""
 
     terminals: ClassVar[int] = 1
-    drawn_as: ClassVar[str] = "open stub"
+    symbol = "open stub"
     search_degrees: ClassVar[float] = 75
 
     def least_mm(self, models: LineModels) -> float:
@@ -106,7 +109,7 @@ class ShortedStub(Line):
     """A line from one node to a via, which lies half a strip's width from the copper's end."""
 
     terminals: ClassVar[int] = 1
-    drawn_as: ClassVar[str] = "shorted stub"
+    symbol = "shorted stub"
     search_degrees: ClassVar[float] = 165
 
     def least_mm(self, models: LineModels) -> float:

@@ -7,7 +7,7 @@
 """
 
 from dataclasses import dataclass, replace
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class OpenLoops(Block):
 
     opposed: bool = True
     first_opens_up: bool = False
-    drawn_as: ClassVar[str] = "coupled"
+    symbol = "coupled"
 
     @property
     def open_up(self) -> tuple[bool, bool]:

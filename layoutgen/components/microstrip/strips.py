@@ -7,7 +7,7 @@
 """
 
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class CoupledStrips(Block):
     band: int = 0
     first_via_on_top: bool = False
     folded: bool = False
-    drawn_as: ClassVar[str] = "coupled"
+    symbol = "coupled"
 
     @property
     def vias_on_top(self) -> tuple[bool, bool]:

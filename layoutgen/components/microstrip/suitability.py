@@ -2,15 +2,16 @@
 
 from layoutgen.components.curve import OutsideTableError
 from layoutgen.components.microstrip import launch
+from layoutgen.components.microstrip.fixtures import NoResonanceError
 from layoutgen.components.microstrip.line_models import LineModels, TwoBandLineModels, line_models
-from layoutgen.components.microstrip.tables import look_up
-from layoutgen.components.microstrip.tabulation import frequency_range, tables_for
+from layoutgen.components.microstrip.tables import Lookup
+from layoutgen.components.microstrip.tabulation import HIGHEST_HZ, frequency_range, tables_near
 from layoutgen.errors import InputError
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import Spec
 from layoutgen.progress import Progress
 
-WIDEST_RATIO = 1.6
+WIDEST_RATIO, WIDEST_FILTER = 1.6, 1.7
 
 
 def line_models_of(spec: Spec, progress: Progress) -> LineModels:
@@ -24,16 +25,19 @@ def _models_in(spec: Spec, band: Band, progress: Progress) -> LineModels:
     low, high = frequency_range(process)
     if not low <= centre <= high:
         raise InputError(
-            f"{spec.source}: bands: the centre of {band} lies outside the tables of {process.name}, "
-            f"which cover {low / 1e9:g}-{high / 1e9:g} GHz; a printed network is not built outside them"
+            f"{spec.source}: bands: the centre of {band} lies outside the {low / 1e9:g}-{high / 1e9:g} GHz that "
+            f"{process.name} serves; "
+            + ("use a thinner board" if high < centre <= HIGHEST_HZ else "no printed network is built there")
         )
-    if band.high_hz > WIDEST_RATIO * band.low_hz:
+    if band.high_hz > (widest := WIDEST_FILTER if spec.band_pass else WIDEST_RATIO) * band.low_hz:
         raise InputError(
             f"{spec.source}: bands: {band} is wider than coupled resonators can serve; "
-            f"keep the upper edge within {WIDEST_RATIO:g} times the lower"
+            f"keep the upper edge within {widest:g} times the lower"
         )
     try:
-        models = line_models(process, look_up(tables_for(process, progress), centre))
+        models = line_models(process, Lookup(tables_near(process, centre, progress, not spec.band_pass), centre))
+    except NoResonanceError as error:
+        raise InputError(f"{spec.source}: process: {error}; use a thinner board, or one of lower loss") from None
     except OutsideTableError:
         raise InputError(
             f"{spec.source}: process: {process.name} has no 50 ohm line within its tables; "

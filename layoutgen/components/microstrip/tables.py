@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import astuple, dataclass
-from functools import partial
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from layoutgen.arrays import Floats
 from layoutgen.components.curve import Curve, at_frequency
 from layoutgen.components.store import StoredTable
-from layoutgen.geometry.stackup import Stackup
 from layoutgen.inputs.stackup import StoredStackup
 
 
@@ -32,16 +32,19 @@ class Strip:
 
 
 class Row(StoredTable):
-    """Lines and resonators at one frequency. Each list runs along one of the axes in `Tables`."""
+    """Lines and resonators at one frequency. Each list runs along one of the axes in `Tables`.
+
+    A filter has its own resonators, and its row holds only the single lines.
+    """
 
     hertz: float
     line_by_width: list[Mode]
-    even_by_gap: list[Mode]
-    odd_by_gap: list[Mode]
-    resonator_mm: float
-    interdigital_k_by_gap: list[float]
-    combline_k_by_gap: list[float]
-    external_q_by_tap: list[float]
+    even_by_gap: list[Mode] = Field(default_factory=list)
+    odd_by_gap: list[Mode] = Field(default_factory=list)
+    resonator_mm: float = 0.0
+    interdigital_k_by_gap: list[float] = Field(default_factory=list)
+    combline_k_by_gap: list[float] = Field(default_factory=list)
+    external_q_by_tap: list[float] = Field(default_factory=list)
 
 
 class Tables(StoredTable):
@@ -60,20 +63,44 @@ class Tables(StoredTable):
     rows: tuple[Row, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lookup:
     """The tables at one frequency. `line`, `even` and `odd` give the fields of `Mode` along their last axis."""
 
+    tables: Tables
     hertz: float
-    stackup: Stackup
-    strip: Strip
-    line: Curve
-    even: Curve
-    odd: Curve
-    resonator_mm: float
-    interdigital_k: Curve
-    combline_k: Curve
-    external_q: Curve
+
+    @property
+    def strip(self) -> Strip:
+        return self.tables.strip
+
+    @cached_property
+    def line(self) -> Curve:
+        return Curve("line width", self.tables.widths_mm, self._modes(lambda row: row.line_by_width))
+
+    @cached_property
+    def even(self) -> Curve:
+        return Curve("gap", self.tables.gaps_mm, self._modes(lambda row: row.even_by_gap))
+
+    @cached_property
+    def odd(self) -> Curve:
+        return Curve("gap", self.tables.gaps_mm, self._modes(lambda row: row.odd_by_gap))
+
+    @cached_property
+    def resonator_mm(self) -> float:
+        return 1 / (self.hertz * float(self._across(lambda row: 1 / (row.resonator_mm * row.hertz))))
+
+    @cached_property
+    def interdigital_k(self) -> Curve:
+        return Curve("gap", self.tables.gaps_mm, self._across(lambda row: row.interdigital_k_by_gap))
+
+    @cached_property
+    def combline_k(self) -> Curve:
+        return Curve("gap", self.tables.gaps_mm, self._across(lambda row: row.combline_k_by_gap))
+
+    @cached_property
+    def external_q(self) -> Curve:
+        return Curve("tap", self.tables.taps, self._across(lambda row: row.external_q_by_tap))
 
     def mode(self, width_mm: float) -> Mode:
         return Mode(*self.line(width_mm).tolist())
@@ -81,23 +108,10 @@ class Lookup:
     def width_for(self, ohm: float) -> float:
         return Curve("line width", self.line.x, np.log(self.line.y[:, 0])).where(float(np.log(ohm)))
 
+    def _across(self, pick: Callable[[Row], Any]) -> Floats:
+        rows = self.tables.rows
+        return at_frequency([row.hertz for row in rows], self.hertz, [pick(row) for row in rows])
 
-def look_up(tables: Tables, hertz: float) -> Lookup:
-    across = partial(at_frequency, [row.hertz for row in tables.rows], hertz)
-
-    def modes(pick: Callable[[Row], list[Mode]]) -> Floats:
+    def _modes(self, pick: Callable[[Row], list[Mode]]) -> Floats:
         # Loss grows nearly in step with frequency, so it is loss per hertz that interpolates well.
-        return across([np.multiply(list(map(astuple, pick(row))), [1, 1, hertz / row.hertz]) for row in tables.rows])
-
-    return Lookup(
-        hertz,
-        tables.stackup,
-        tables.strip,
-        Curve("line width", tables.widths_mm, modes(lambda row: row.line_by_width)),
-        Curve("gap", tables.gaps_mm, modes(lambda row: row.even_by_gap)),
-        Curve("gap", tables.gaps_mm, modes(lambda row: row.odd_by_gap)),
-        1 / (hertz * float(across([1 / (row.resonator_mm * row.hertz) for row in tables.rows]))),
-        Curve("gap", tables.gaps_mm, across([row.interdigital_k_by_gap for row in tables.rows])),
-        Curve("gap", tables.gaps_mm, across([row.combline_k_by_gap for row in tables.rows])),
-        Curve("tap", tables.taps, across([row.external_q_by_tap for row in tables.rows])),
-    )
+        return self._across(lambda row: np.multiply(list(map(astuple, pick(row))), [1, 1, self.hertz / row.hertz]))

@@ -5,13 +5,15 @@ from functools import partial
 import numpy as np
 
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
+from layoutgen.components.curve import preferred_hz
 from layoutgen.components.microstrip.fixtures import Bench
 from layoutgen.components.microstrip.tables import Row, Strip, Tables
 from layoutgen.components.store import TableKind, computed
 from layoutgen.geometry.process import Process
 from layoutgen.progress import Progress
 
-LOWEST_HZ, HIGHEST_HZ = 0.65e9, 6.5e9
+LOWEST_HZ, HIGHEST_HZ = 0.3e9, 30e9
+SHIPPED_HZ = 0.65e9, 6.5e9
 THICKEST_WAVELENGTHS = 0.075  # a thicker substrate radiates too much for a line to be called one
 
 
@@ -19,6 +21,11 @@ def frequency_range(process: Process) -> tuple[float, float]:
     stackup = process.stackup
     limit = THICKEST_WAVELENGTHS * LIGHT_MM_PER_S / (stackup.height_mm * stackup.permittivity**0.5)
     return LOWEST_HZ, min(HIGHEST_HZ, round(limit, -7))
+
+
+def shipped_frequencies(process: Process, count: int) -> list[float]:
+    low, high = SHIPPED_HZ[0], min(SHIPPED_HZ[1], frequency_range(process)[1])
+    return list(map(float, np.geomspace(low, high, count).round(-6)))
 
 
 def empty_tables(process: Process) -> Tables:
@@ -38,8 +45,7 @@ def empty_tables(process: Process) -> Tables:
 
 
 def _rows(process: Process, axes: Tables, progress: Progress) -> tuple[Row, ...]:
-    frequencies = np.geomspace(*frequency_range(process), 5).round(-6).tolist()
-    calls = [partial(compute_row, axes, hertz) for hertz in frequencies]
+    calls = [partial(compute_row, axes, hertz) for hertz in shipped_frequencies(process, 5)]
     return tuple(computed(Row, calls, f"the tables of {process.name}", progress))
 
 
@@ -50,7 +56,7 @@ def compute_row(axes: Tables, hertz: float) -> Row:
     even, odd = zip(*(bench.coupled_lines(strip.width_mm, gap) for gap in axes.gaps_mm), strict=True)
     return Row(
         hertz=hertz,
-        line_by_width=[bench.line(width) for width in axes.widths_mm],
+        line_by_width=_single_lines(axes, hertz).line_by_width,
         even_by_gap=list(even),
         odd_by_gap=list(odd),
         resonator_mm=length,
@@ -60,4 +66,22 @@ def compute_row(axes: Tables, hertz: float) -> Row:
     )
 
 
-tables_for = TableKind("tables", empty_tables, _rows).fetch
+def _single_lines(axes: Tables, hertz: float) -> Row:
+    return Row(hertz=hertz, line_by_width=[Bench(axes.stackup, hertz).line(width) for width in axes.widths_mm])
+
+
+def tables_near(process: Process, hertz: float, progress: Progress, coupled: bool = True) -> Tables:
+    """The shipped tables if they reach this frequency, and else one row near it. A filter needs no `coupled` strips.
+
+    A design must not depend on what else the cache holds, so other rows in it are never used.
+    """
+    if (shipped := _KIND.shipped(process)) and shipped.rows[0].hertz <= hertz <= shipped.rows[-1].hertz:
+        return shipped
+    axes, at = empty_tables(process), preferred_hz(hertz)
+    call = partial(compute_row if coupled else _single_lines, axes, at)
+    rows = computed(Row, [call], f"the tables of {process.name} near {at / 1e9:g} GHz", progress)
+    return axes.model_copy(update={"rows": tuple(rows)})
+
+
+_KIND = TableKind("tables", empty_tables, _rows)
+tables_for = _KIND.fetch

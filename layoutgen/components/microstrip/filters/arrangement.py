@@ -6,17 +6,18 @@ above or below that row.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
+from itertools import chain, cycle, product, repeat
 
 import numpy as np
 
 from layoutgen.circuit.sections import Sections
+from layoutgen.components.microstrip.filters.families import Pairing
 from layoutgen.components.microstrip.filters.feeds import Feeds
 from layoutgen.components.microstrip.filters.shapes import Feed
-from layoutgen.components.microstrip.filters.tables import Pairing
 from layoutgen.geometry.route import DOWN, LEFT, RIGHT, UP, Heading
 
 Pair = tuple[int, int]
+WAYS = (RIGHT, LEFT, UP, DOWN)
 BEAM = 60
 BEYOND_COST = 100.0
 CORNER_COST = 0.3  # the other pairings are symmetric, and so is their loading of the two resonators
@@ -44,10 +45,7 @@ class _Partial:
 def plan_for(sections: Sections, feeds: Feeds) -> Plan | None:
     """The cheapest, even if it asks for a coupling beyond the tables; None if no arrangement gives the signs."""
     matrix, tables = sections.matrix, feeds.tables
-    final, sides = len(matrix.nodes) - 1, _sides(sections)
-    if tables.style == "hairpin" and len(sections.spans) < matrix.order - 1:
-        return None
-    ways = (UP, DOWN) if tables.style == "hairpin" else (RIGHT, LEFT, UP, DOWN)
+    final, sides, style = len(matrix.nodes) - 1, _sides(sections), tables.sizes.style
     ranges = {pairing: tables.k_range(pairing) for pairing in tables.squashed_k}
 
     def price(pair: Pair, pairing: Pairing) -> float:
@@ -57,11 +55,19 @@ def plan_for(sections: Sections, feeds: Feeds) -> Plan | None:
 
     def fed(port: int, node: int, link: int, outward: Heading) -> dict[Heading, tuple[float, Feed]]:
         q = 1 / (matrix.values[port, node] ** 2 * matrix.fractional_bandwidth + 1e-9)
-        free = None if tables.style == "hairpin" else (0, -sides[link]) if sides else DOWN
-        return {heading: feeds.best(q, heading, outward, free) for heading in ways}
+        free = None if style != "open-loop" else (0, -sides[link]) if sides else DOWN
+        return {heading: feeds.best(q, heading, outward, free) for heading in WAYS}
 
     inputs, outputs = fed(0, 2, 0, LEFT), fed(1, final, -1, RIGHT)
-    partials = [_Partial(inputs[heading][0], {2: heading}, {}) for heading in ways]
+    if style != "open-loop":
+        if len(sections.spans) < matrix.order - 1:
+            return None
+        (pairing,) = tables.sizes.family.pairings
+        headings = dict(zip(range(2, final + 1), _in_line(pairing), strict=False))
+        (before, first), (after, last) = inputs[headings[2]], outputs[headings[final]]
+        cost = before + sum(price(span, pairing) for span in sections.spans) + after
+        return Plan(sections, sides, headings, dict.fromkeys(sections.spans, pairing), (first, last), cost)
+    partials = [_Partial(inputs[heading][0], {2: heading}, {}) for heading in WAYS]
     for span, side in zip(sections.spans, sides, strict=True):
         grown = [
             _Partial(
@@ -70,7 +76,7 @@ def plan_for(sections: Sections, feeds: Feeds) -> Plan | None:
                 partial.pairings | pairings,
             )
             for partial in partials
-            for headings, pairings in _links(sections, span, side, partial.headings[span[0]], ways)
+            for headings, pairings in _links(sections, span, side, partial.headings[span[0]])
         ]
         partials = sorted(grown, key=lambda partial: partial.cost)[:BEAM]
     best = min(partials, key=lambda partial: partial.cost + outputs[partial.headings[final]][0], default=None)
@@ -89,6 +95,13 @@ def pairing_of(first: Heading, second: Heading, toward: Heading) -> Pairing | No
     return known.get(tuple(faces))
 
 
+def _in_line(pairing: Pairing) -> Iterator[Heading]:
+    """Staggered strips climb from left to right, so the first is fed in its lower half and the last in its upper."""
+    if pairing == "mixed":
+        return cycle((UP, DOWN))
+    return chain([DOWN] * (pairing == "staggered"), repeat(UP))
+
+
 def _sides(sections: Sections) -> tuple[int, ...]:
     """Each section lies opposite the one before, and each plain link counts with the nearest section."""
     wide = [k for k, (first, last) in enumerate(sections.spans) if last > first + 1] or [0]
@@ -96,7 +109,7 @@ def _sides(sections: Sections) -> tuple[int, ...]:
 
 
 def _links(
-    sections: Sections, span: Pair, side: int, entry: Heading, ways: tuple[Heading, ...]
+    sections: Sections, span: Pair, side: int, entry: Heading
 ) -> Iterator[tuple[dict[int, Heading], dict[Pair, Pairing]]]:
     """The ways to draw one link after a resonator that faces `entry`."""
     first, last = span
@@ -110,7 +123,7 @@ def _links(
             yield headings, {pairs[0]: apex, pairs[1]: apex, span: "electric" if positive else "magnetic"}
         return
     towards = [RIGHT, RIGHT] if last == first + 1 else [(0, side), RIGHT, (0, -side), RIGHT]
-    for others in product(ways, repeat=last - first):
+    for others in product(WAYS, repeat=last - first):
         headings = dict(enumerate((entry, *others), first))
         found = [pairing_of(headings[a], headings[b], toward) for (a, b), toward in zip(pairs, towards, strict=True)]
         # Against the same sense of circulation in every loop, only an electric coupling is negative.

@@ -7,7 +7,8 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import REFERENCE_OHM
-from layoutgen.components.microstrip.filters.shapes import Feed, FeedKind, neck_width
+from layoutgen.components.microstrip.filters.families import FeedKind
+from layoutgen.components.microstrip.filters.shapes import Feed, neck_width
 from layoutgen.components.microstrip.filters.tables import Resonators
 from layoutgen.components.microstrip.line_models import LineModels, even_microns
 from layoutgen.geometry.route import Heading

@@ -1,6 +1,6 @@
 """A filter's coupled resonators as one component, which arranges itself and shows only its two feeds.
 
-It has one dimension for each entry of its matrix, and one size that all its resonators share.
+It has one dimension for each entry of its matrix, and folded resonators share one more, which is their size.
 """
 
 from collections.abc import Mapping
@@ -15,17 +15,16 @@ from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.variation import Effect, nominal
 from layoutgen.components.component import Block, Box, Drawing, Footprint, Sizes, rectangle
 from layoutgen.components.microstrip.filters.arrangement import Pair, Plan
+from layoutgen.components.microstrip.filters.families import Family
 from layoutgen.components.microstrip.filters.feeds import SIZE_RANGE, Feeds
-from layoutgen.components.microstrip.filters.shapes import Feed, Loop, nominal_trim, resonator
-from layoutgen.components.microstrip.line_models import LineModels
+from layoutgen.components.microstrip.filters.shapes import Bar, Feed, resonator
+from layoutgen.components.microstrip.line_models import LineModels, even_microns
 from layoutgen.model.parameter import GRID_MM, Parameter, Values
 from layoutgen.synthesis.filter import chain_name
 
 PORTS = ("input", "output")
 TRIM_RANGE = (0.3, 2.0)  # of the tabulated slot or split
-# How much strip a millimetre more of the common size adds to a resonator, and a millimetre more of its trim.
-LENGTHENING = {"hairpin": (2, 1), "open-loop": (4, -1)}
-WORDS = {"hairpin": ("arm", "slot", "hairpin"), "open-loop": ("side", "split", "open loop")}
+LENGTH_RANGE = (0.85, 1.25)  # of a straight strip's tabulated length. A tapped one needs the most.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,10 @@ class ResonatorGroup(Block):
     def target(self) -> CouplingMatrix:
         return self.plan.sections.matrix
 
+    @property
+    def family(self) -> Family:
+        return self.feeds.tables.sizes.family
+
     @cached_property
     def fed(self) -> dict[Pair, Feed]:
         return {(0, 2): self.plan.feeds[0], (1, len(self.target.nodes) - 1): self.plan.feeds[1]}
@@ -46,7 +49,7 @@ class ResonatorGroup(Block):
     @cached_property
     def controls(self) -> dict[str, Pair]:
         """The entry that each dimension sets."""
-        nodes, trim = self.target.nodes, WORDS[self.feeds.tables.style][1]
+        nodes, trim = self.target.nodes, self.family.trim
         return (
             {f"{PORTS[pair[0]]}_{'gap' if feed.kind == 'coupled' else 'tap'}": pair for pair, feed in self.fed.items()}
             | {f"gap_{nodes[a]}_{nodes[b]}": (a, b) for a, b in self.plan.pairings}
@@ -57,18 +60,18 @@ class ResonatorGroup(Block):
     def ranges(self) -> Floats:
         """The least and the most of each dimension, and a first guess."""
         size = self.feeds.tables.size_mm * np.array([1 - SIZE_RANGE, 1 + SIZE_RANGE, 1])
-        low, high, guess = np.array([size, *map(self._range, self.controls.values())]).T
+        low, high, guess = np.array([*[size] * bool(self.family.size), *map(self._range, self.controls.values())]).T
         return np.array([np.ceil(low / GRID_MM - 1e-6) * GRID_MM, np.floor(high / GRID_MM + 1e-6) * GRID_MM, guess])
 
     @property
     def summary(self) -> str:
         form, order = chain_name([last - first - 1 for first, last in self.plan.sections.spans]), self.target.order
         kinds = dict.fromkeys("coupled feeds" if feed.kind == "coupled" else "taps" for feed in self.plan.feeds)
-        return f"{order} {WORDS[self.feeds.tables.style][2]}{'s' * (order > 1)} ({form}) and {' and '.join(kinds)}"
+        return f"{order} {self.family.noun}{'s' * (order > 1)} ({form}) and {' and '.join(kinds)}"
 
     def parameters(self, models: LineModels) -> list[Parameter]:
         gaps = {*self.plan.pairings, *(pair for pair, feed in self.fed.items() if feed.kind == "coupled")}
-        named = {WORDS[self.feeds.tables.style][0]: None, **self.controls}
+        named = {**({self.family.size: None} if self.family.size else {}), **self.controls}
         return [
             Parameter(name, "gap" if pair in gaps else "length", low, high, (high - low) / 2)
             for (name, pair), low, high in zip(named.items(), *self.ranges[:2].tolist(), strict=True)
@@ -85,12 +88,13 @@ class ResonatorGroup(Block):
     def matrices(self, dimensions: Floats) -> Floats:
         """A coupling has the sign that the plan gave it. A resonator's tuning follows from the length of its strip."""
         tables, fraction = self.feeds.tables, self.target.fractional_bandwidth
-        dimensions, usual = np.clip(dimensions, *self.ranges[:2]), nominal_trim(tables.style, tables.sizes)
+        dimensions, usual = np.clip(dimensions, *self.ranges[:2]), tables.sizes.usual_trim_mm(tables.size_mm)
         values = np.zeros((len(dimensions), *self.target.values.shape))
-        by_size, by_trim = LENGTHENING[tables.style]
-        for (a, b), mm in zip(self.controls.values(), dimensions.T[1:], strict=True):
+        by_size, by_trim = self.family.lengthening
+        larger = by_size * (dimensions[:, 0] - tables.size_mm) if self.family.size else 0
+        for (a, b), mm in zip(self.controls.values(), dimensions.T[-len(self.controls) :], strict=True):
             if a == b:
-                longer = by_size * (dimensions[:, 0] - tables.size_mm) + by_trim * (mm - usual)
+                longer = larger + by_trim * (mm - usual)
                 values[:, a, a] += 2 * longer / tables.sizes.half_wave_mm / fraction
                 continue
             if feed := self.fed.get((a, b)):
@@ -118,43 +122,50 @@ class ResonatorGroup(Block):
         """Its leads are long enough for a port's own field to die away before the resonators."""
         loops = self._loops(values)
         necks, terminals = self._necks(models, loops, values)
-        boxes = [
-            loop.box(-loop.along / 2, -loop.across / 2, loop.along / 2, loop.across / 2) for loop in loops.values()
-        ]
-        first, callouts = loops[2], {}
-        callouts[WORDS[self.feeds.tables.style][0]] = first.box(-first.along / 2, 0, first.along / 2, 0)
+        first = loops[2]
+        callouts = {self.family.size: first.box(-first.along / 2, 0, first.along / 2, 0)} if self.family.size else {}
         for name, (a, b) in self.controls.items():
             if a == b:
-                callouts[name] = loops[a].box(
-                    loops[a].along / 2, -values[name] / 2, loops[a].along / 2, values[name] / 2
-                )
+                callouts[name] = loops[a].trimmed
             elif a in loops:
                 between = loops[b].middle - loops[a].middle
-                way = np.where(abs(between.real) > abs(between.imag), np.sign(between.real), 1j * np.sign(between.imag))
-                callouts[name] = tuple(loops[a].middle + way * (loops[a].across / 2 + mm) for mm in (0, values[name]))
+                is_beside = (abs(between.real) > abs(between.imag)) | (not self.family.size)
+                way = np.where(is_beside, np.sign(between.real), 1j * np.sign(between.imag))
+                start = loops[a].middle + 0.5j * between.imag * is_beside + way * loops[a].across / 2
+                callouts[name] = start, start + way * values[name]
         apron = models.clearance_mm + models.line_mm
-        return Footprint([*boxes, *necks], terminals, callouts=callouts, apron_mm=apron)
+        return Footprint(
+            [*(loop.outline for loop in loops.values()), *necks], terminals, callouts=callouts, apron_mm=apron
+        )
 
     def drawing(self, models: LineModels, values: Sizes) -> Drawing:
         """A tap joins its port to a resonator, and a coupled feed is a piece of its own."""
         loops, tapped = self._loops(values), [feed.kind != "coupled" for feed in self.plan.feeds]
         necks = [rectangle(*box) for box in self._necks(models, loops, values)[0]]
-        pieces = [(0, 1)] if len(loops) < sum(tapped) else [(0,), (1,), *[()] * (len(loops) - sum(tapped))]
-        return Drawing([loop.copper() for loop in loops.values()] + necks, [(each, 0) for each in pieces])
+        resonators: list[tuple[int, ...]] = (
+            [(0, 1)] if len(loops) < sum(tapped) else [(k,) for k in (0, 1) if tapped[k]]
+        )
+        resonators += [()] * (len(loops) - len(resonators))
+        pieces = [(each, int(self.family.shorted)) for each in resonators] + [
+            ((k,), 0) for k in (0, 1) if not tapped[k]
+        ]
+        vias = [at for loop in loops.values() for at in loop.vias()]
+        return Drawing([loop.copper() for loop in loops.values()] + necks, pieces, vias)
 
-    def _loops(self, values: Mapping[str, Any]) -> dict[int, Loop]:
+    def _loops(self, values: Mapping[str, Any]) -> dict[int, Bar]:
         tables, plan, sizes = self.feeds.tables, self.plan, {pair: values[name] for name, pair in self.controls.items()}
-        size = values[WORDS[tables.style][0]]
+        size = values[self.family.size] if self.family.size else even_microns(tables.size_mm)
+        climb = 0.5j * size * (self.family.pairings == ("staggered",))
 
-        def loop(node: int, place: Any = 0j) -> Loop:
-            return resonator(tables.style, tables.sizes, size, sizes[node, node], place, plan.headings[node])
+        def loop(node: int, place: Any = 0j) -> Bar:
+            return resonator(tables.sizes, size, sizes[node, node], place, plan.headings[node])
 
         def pitch(a: int, b: int) -> Any:
             return (loop(a).across + loop(b).across) / 2 + sizes[a, b]
 
         places: dict[int, Any] = {2: 0j}
         for (first, last), side in zip(plan.sections.spans, plan.sides, strict=True):
-            places[last], inner = places[first] + pitch(first, last), range(first + 1, last)
+            places[last], inner = places[first] + pitch(first, last) + climb, range(first + 1, last)
             if inner:
                 middle = places[first] + pitch(first, last) / 2 + 1j * side * pitch(first, first + 1)
                 half = pitch(*inner) / 2 if len(inner) == 2 else 0
@@ -163,7 +174,7 @@ class ResonatorGroup(Block):
         return {node: loop(node, places[node]) for node in sorted(places)}
 
     def _necks(
-        self, models: LineModels, loops: Mapping[int, Loop], values: Mapping[str, Any]
+        self, models: LineModels, loops: Mapping[int, Bar], values: Mapping[str, Any]
     ) -> tuple[list[Box], list[tuple[Any, complex]]]:
         """The feeds' narrow copper, and where a 50 ohm line starts from each toward the left or the right."""
         boxes, terminals = [], []
@@ -184,8 +195,10 @@ class ResonatorGroup(Block):
         if pairing := self.plan.pairings.get(pair):
             k = self.target.values[pair] * self.target.fractional_bandwidth
             return tables.squashed_k[pairing].x[0], tables.gap_for(pairing, 0), tables.gap_for(pairing, k)
-        trim = nominal_trim(tables.style, tables.sizes)
+        trim = tables.sizes.usual_trim_mm(tables.size_mm)
+        if not self.family.size:
+            return LENGTH_RANGE[0] * trim, LENGTH_RANGE[1] * trim, trim
         least = max(TRIM_RANGE[0] * trim, 1.5 * self.feeds.models.process.rules.gap_mm)
         # A split stays clear of the loop's inner corners.
         room = (1 - SIZE_RANGE) * tables.size_mm - 2 * tables.sizes.strip_mm - 0.3
-        return least, min(TRIM_RANGE[1] * trim, room if tables.style == "open-loop" else np.inf), trim
+        return least, min(TRIM_RANGE[1] * trim, room if tables.sizes.style == "open-loop" else np.inf), trim

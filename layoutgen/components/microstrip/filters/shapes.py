@@ -1,64 +1,82 @@
-"""The copper of a half-wave resonator and of the line that feeds it."""
+"""The copper of a resonator and of the line that feeds it."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import shapely
 
-from layoutgen.circuit.constants import LIGHT_MM_PER_S
-from layoutgen.components.component import Box
+from layoutgen.components.component import Box, rectangle
+from layoutgen.components.microstrip.filters.families import FeedKind, Proportions
 from layoutgen.components.microstrip.line_models import even_microns
+from layoutgen.components.microstrip.tables import Strip
 from layoutgen.geometry.layout import DIRECTIONS, Facing, Port
-from layoutgen.geometry.process import Process
 from layoutgen.geometry.route import Heading, Route
 
-Style = Literal["hairpin", "open-loop"]
-FeedKind = Literal["back tap", "side tap", "coupled"]
 FACINGS: dict[Heading, Facing] = {heading: facing for facing, heading in DIRECTIONS.items()}
 
 
 @dataclass(frozen=True)
-class Proportions:
-    """The sizes that a board and a frequency fix, and that the tables are computed for."""
+class Bar:
+    """A straight strip, open at the end that `heading` points to. With a `via`, its other end is shorted.
 
-    half_wave_mm: float  # a rough one
-    strip_mm: float
-    slot_mm: float  # between a hairpin's arms
-    split_mm: float  # between an open loop's ends
-    finger_mm: float  # the width of a coupled feed
-    neck_mm: float  # the length of the narrow line between a 50 ohm line and a tap
-
-
-def proportions(process: Process, hertz: float) -> Proportions:
-    """A wide strip has less loss, but must leave room inside a small loop."""
-    height, rules = process.stackup.height_mm, process.rules
-    half_wave = LIGHT_MM_PER_S / hertz / np.sqrt(0.7 * process.stackup.permittivity + 0.3) / 2
-    strip = max(1 / np.hypot(1 / (2.5 * height), 16 / half_wave), rules.width_mm)
-    slot, split = max(1.5 * strip, 3 * rules.gap_mm), max(0.055 * half_wave, 3 * rules.gap_mm)
-    sizes = (strip, slot, split, max(0.4 * strip, rules.width_mm), 1.5 * strip)
-    return Proportions(float(half_wave), *(even_microns(float(mm) + 0.001) for mm in sizes))
-
-
-@dataclass(frozen=True)
-class Loop:
-    """A strip round a rectangle, open at the middle of the side that `heading` points to.
-
-    A hairpin is a loop with that whole side open. `along` and `across` are the outer sizes.
+    `along` and `across` are the outer sizes.
     """
 
     middle: Any
     heading: Heading
     along: Any
     across: Any
-    split: Any
-    strip: float
+    via: Strip | None
 
     def at(self, forward: Any, left: Any) -> Any:
         return self.middle + (forward + 1j * left) * complex(*self.heading)
 
     def box(self, back: Any, right: Any, front: Any, left: Any) -> Box:
         return self.at(back, right), self.at(front, left)
+
+    @property
+    def outline(self) -> Box:
+        return self.box(-self.along / 2, -self.across / 2, self.along / 2, self.across / 2)
+
+    @property
+    def null(self) -> Any:
+        """How far forward its voltage is least. Feeds are measured from there."""
+        return -self.along / 2 if self.via else 0 * self.along
+
+    @property
+    def trimmed(self) -> Box:
+        """The two ends of the dimension that tunes it."""
+        return self.box(-self.along / 2, 0, self.along / 2, 0)
+
+    def vias(self) -> list[complex]:
+        return [self.at(self.null + even_microns(self.via.width_mm) / 2, 0)] if self.via else []
+
+    def copper(self) -> shapely.Polygon:
+        return rectangle(*self.outline)
+
+    def probe(self, hand: int) -> Port:
+        """A port on an open end."""
+        return Port("probe", "probe", *_xy(self.at(self.along / 2, 0)), FACINGS[self.heading], self.across)
+
+
+@dataclass(frozen=True)
+class Loop(Bar):
+    """A strip round a rectangle, open at the middle of the side that `heading` points to.
+
+    A hairpin is a loop with that whole side open.
+    """
+
+    split: Any
+    strip: float
+
+    @property
+    def null(self) -> Any:
+        return -self.along / 2
+
+    @property
+    def trimmed(self) -> Box:
+        return self.box(self.along / 2, -self.split / 2, self.along / 2, self.split / 2)
 
     def copper(self) -> shapely.Polygon:
         a, b, w, half = self.along / 2, self.across / 2, self.strip, self.split / 2
@@ -77,14 +95,17 @@ class Loop:
         return Port("probe", "probe", *_xy(place), FACINGS[hand * dy, -hand * dx], w)
 
 
-def resonator(style: Style, sizes: Proportions, size: Any, trim: Any, place: Any, heading: Heading) -> Loop:
-    """`size` is a hairpin's length or a loop's side. `trim`, which tunes it, is the slot or the split."""
-    across = trim + 2 * sizes.strip_mm if style == "hairpin" else size
-    return Loop(place, heading, size, across, trim, sizes.strip_mm)
+def resonator(sizes: Proportions, size: Any, trim: Any, place: Any, heading: Heading) -> Bar:
+    """`size` is a hairpin's length or a loop's side. `trim`, which tunes it, is the slot, the split or the length.
 
-
-def nominal_trim(style: Style, sizes: Proportions) -> float:
-    return sizes.slot_mm if style == "hairpin" else sizes.split_mm
+    A shorted strip grows at its open end alone, so that the vias stay in rows.
+    """
+    if sizes.family.size:
+        across = trim + 2 * sizes.strip_mm if sizes.style == "hairpin" else size
+        return Loop(place, heading, size, across, None, trim, sizes.strip_mm)
+    if sizes.family.shorted:
+        return Bar(place + (trim - size) / 2 * complex(*heading), heading, trim, sizes.strip_mm, sizes.via)
+    return Bar(place, heading, trim, sizes.strip_mm, None)
 
 
 def neck_width(sizes: Proportions, line_mm: float) -> float:
@@ -110,20 +131,20 @@ class Feed:
         """Away from a loop with this heading."""
         return (-loop[0], -loop[1]) if self.kind == "back tap" else (-self.hand * loop[1], self.hand * loop[0])
 
-    def draw(self, loop: Loop, position: Any, finger_mm: float) -> tuple[list[Box], Any]:
+    def draw(self, loop: Bar, position: Any, finger_mm: float) -> tuple[list[Box], Any]:
         """The copper, and where the neck ends.
 
-        `position` is a back tap's offset from the middle, a side tap's distance from the back, or a coupled feed's gap.
+        `position` is a back tap's offset from the middle, a side tap's distance from the null, or a coupled feed's gap.
         """
         a, b, half, hand = loop.along / 2, loop.across / 2, self.neck_width_mm / 2, self.hand
         if self.kind == "back tap":
             far = -a - self.neck_mm
             return [loop.box(far, hand * position - half, -a, hand * position + half)], loop.at(far, hand * position)
-        parts, middle, near = [], position - a, b
+        parts, middle, near = [], loop.null + position, b
         if self.kind == "coupled":
             # As in any parallel-coupled section, the port lies beside the resonator's open end.
             middle, near = a - half, b + position + finger_mm
-            parts.append(loop.box(-a, hand * (b + position), a, hand * near))
+            parts.append(loop.box(loop.null, hand * (b + position), a, hand * near))
         far = hand * (near + self.neck_mm)
         return [*parts, loop.box(middle - half, hand * near, middle + half, far)], loop.at(middle, far)
 

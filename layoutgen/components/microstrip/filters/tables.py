@@ -1,4 +1,4 @@
-"""The tables of half-wave resonators, as stored and as read at one frequency. They are never extrapolated."""
+"""The tables of printed resonators, as stored and as read at one frequency. They are never extrapolated."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,14 +8,11 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.components.curve import Curve, at_frequency
-from layoutgen.components.microstrip.filters.shapes import FeedKind, Proportions, Style, proportions
+from layoutgen.components.microstrip.filters.families import FeedKind, Pairing, Proportions, Style, proportions
 from layoutgen.components.store import StoredTable
 from layoutgen.geometry.process import Process
 from layoutgen.inputs.stackup import StoredStackup
 
-# How two resonators face each other. Loops: split to split, back to back, side by side with their splits opposed,
-# side to back, and one astride the gap between two others. Hairpins lie side by side, opposed.
-Pairing = Literal["electric", "magnetic", "mixed", "corner", "electric apex", "magnetic apex"]
 WEAK = 0.002  # couplings interpolate as logarithms above this, and linearly through a change of sign below it
 
 
@@ -55,6 +52,8 @@ def feed_positions(kind: FeedKind, sizes: Proportions, size_mm: float, gaps_mm: 
         return np.geomspace(gaps_mm[0], np.sqrt(gaps_mm[-3] * gaps_mm[-2]), 3)
     if kind == "back tap":
         return np.geomspace(0.2, 1, 3) * (size_mm / 2 - half)
+    if not sizes.family.size:
+        return np.geomspace(half, max(0.3 * sizes.family.lengthening[0] * size_mm, 2.5 * half), 4)
     return np.linspace(half, max(0.42 * size_mm, 2.5 * half), 3)
 
 
@@ -62,7 +61,6 @@ def feed_positions(kind: FeedKind, sizes: Proportions, size_mm: float, gaps_mm: 
 class Resonators:
     """One style's tables at one frequency."""
 
-    style: Style
     sizes: Proportions
     size_mm: float
     unloaded_q: float
@@ -87,27 +85,18 @@ class Resonators:
         return curve.where(float(np.clip(wanted, curve.y.min() + 1e-9, curve.y.max() - 1e-9)))
 
 
-def unloaded_q(tables: ResonatorTables, style: Style, hertz: float) -> float:
-    """NaN outside the tables."""
-    known = np.log([(row.hertz, row.styles[style].unloaded_q) for row in tables.rows]).T
-    return float(np.exp(np.interp(np.log(hertz), known[0], known[1], left=np.nan, right=np.nan)))
-
-
-def look_up_resonators(tables: ResonatorTables, process: Process, style: Style, hertz: float) -> Resonators:
+def look_up_resonators(
+    tables: ResonatorTables, process: Process, style: Style, hertz: float, narrow: bool = False
+) -> Resonators:
     known, rows = [row.hertz for row in tables.rows], [row.styles[style] for row in tables.rows]
-    across = partial(at_frequency, known, hertz)
-
-    def rough(at: float) -> float:
-        return rough_size(style, proportions(process, at))
-
-    sizes = proportions(process, hertz)
-    size = rough(hertz) * float(across([row.size_mm / rough(at) for row, at in zip(rows, known, strict=True)]))
+    across, sizes = partial(at_frequency, known, hertz), proportions(process, hertz, style, narrow)
+    rough = [proportions(process, at, style, narrow).rough_size_mm for at in known]
+    size = sizes.rough_size_mm * float(across(np.divide([row.size_mm for row in rows], rough)))
     places = {kind: feed_positions(kind, sizes, size, tables.gaps_mm) for kind in rows[0].external_q}
     return Resonators(
-        style,
         sizes,
         size,
-        unloaded_q(tables, style, hertz),
+        float(np.exp(np.interp(np.log(hertz), np.log(known), np.log([row.unloaded_q for row in rows])))),
         {
             name: Curve(
                 "gap", tables.gaps_mm, across([np.arcsinh(np.divide(row.k_by_gap[name], WEAK)) for row in rows])
@@ -117,10 +106,3 @@ def look_up_resonators(tables: ResonatorTables, process: Process, style: Style, 
         {kind: Curve(kind, x, across([np.log(row.external_q[kind]) for row in rows])) for kind, x in places.items()},
         {kind: Curve(kind, x, across([row.pull[kind] for row in rows])) for kind, x in places.items()},
     )
-
-
-def rough_size(style: Style, sizes: Proportions) -> float:
-    """From the length of the strip's middle line, less what its corners cut off."""
-    if style == "hairpin":
-        return (sizes.half_wave_mm - sizes.slot_mm + sizes.strip_mm) / 2
-    return (sizes.half_wave_mm + sizes.split_mm + 5 * sizes.strip_mm) / 4

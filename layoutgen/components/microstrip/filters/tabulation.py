@@ -2,21 +2,23 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
+from layoutgen.components.curve import preferred_hz
+from layoutgen.components.microstrip.filters.families import Style, proportions
 from layoutgen.components.microstrip.filters.fixtures import ResonatorBench
-from layoutgen.components.microstrip.filters.shapes import Style, proportions
-from layoutgen.components.microstrip.filters.tables import ResonatorTables, Row
+from layoutgen.components.microstrip.filters.tables import Resonators, ResonatorTables, Row, look_up_resonators
 from layoutgen.components.microstrip.fixtures import Bench, NoResonanceError
 from layoutgen.components.microstrip.line_models import line_models
-from layoutgen.components.microstrip.tables import Tables, look_up
-from layoutgen.components.microstrip.tabulation import frequency_range, tables_for
+from layoutgen.components.microstrip.tables import Lookup, Tables
+from layoutgen.components.microstrip.tabulation import shipped_frequencies, tables_for, tables_near
 from layoutgen.components.store import TableKind, computed
 from layoutgen.geometry.process import Process
 from layoutgen.progress import Progress
 
+SHIPPED: tuple[Style, ...] = ("hairpin", "open-loop")
 LOWERINGS = (1.0, 0.8, 0.64)  # of the highest frequency, where the board is too thick for it
 
 
@@ -29,7 +31,7 @@ def empty_resonator_tables(process: Process) -> ResonatorTables:
 
 def _rows(process: Process, axes: ResonatorTables, progress: Progress) -> tuple[Row, ...]:
     lines = tables_for(process, progress)
-    *lower, highest = np.geomspace(*frequency_range(process), 4).round(-6).tolist()
+    *lower, highest = shipped_frequencies(process, 4)
     calls: list[partial[Any]] = [partial(_row, process, lines, hertz, axes.gaps_mm) for hertz in lower]
     calls.append(partial(_highest_row, process, lines, highest, axes.gaps_mm))
     return tuple(filter(None, computed(Row | None, calls, f"the filter tables of {process.name}", progress)))
@@ -42,12 +44,36 @@ def _highest_row(process: Process, lines: Tables, hertz: float, gaps_mm: list[fl
     return None
 
 
-def _row(process: Process, lines: Tables, hertz: float, gaps_mm: list[float]) -> Row:
-    line_mm = line_models(process, look_up(lines, hertz)).line_mm
-    bench, sizes = Bench(process.stackup, hertz), proportions(process, hertz)
-    styles = {style: ResonatorBench(bench, style, sizes, line_mm).tabulate(gaps_mm) for style in get_args(Style)}
-    return Row(hertz=hertz, styles=styles)
+def _row(
+    process: Process,
+    lines: Tables,
+    hertz: float,
+    gaps_mm: list[float],
+    styles: tuple[Style, ...] = SHIPPED,
+    narrow: bool = False,
+) -> Row:
+    bench, line_mm = Bench(process.stackup, hertz), line_models(process, Lookup(lines, hertz)).line_mm
+    benches = {style: ResonatorBench(bench, proportions(process, hertz, style, narrow), line_mm) for style in styles}
+    return Row(hertz=hertz, styles={style: each.tabulate(gaps_mm) for style, each in benches.items()})
+
+
+def resonator_tables_near(
+    process: Process, hertz: float, style: Style, narrow: bool, progress: Progress
+) -> ResonatorTables:
+    """The shipped tables, or else one row of this style near the frequency."""
+    shipped = _KIND.shipped(process) if style in SHIPPED and not narrow else None
+    if shipped and shipped.rows[0].hertz <= hertz <= shipped.rows[-1].hertz:
+        return shipped
+    axes, at = empty_resonator_tables(process), preferred_hz(hertz)
+    call = partial(_row, process, tables_near(process, at, progress, False), at, axes.gaps_mm, (style,), narrow)
+    title = f"the {'narrow ' * narrow}{style} tables of {process.name} near {at / 1e9:g} GHz"
+    return axes.model_copy(update={"rows": tuple(computed(Row, [call], title, progress))})
+
+
+def resonators_of(process: Process, hertz: float, style: Style, narrow: bool, progress: Progress) -> Resonators:
+    tables = resonator_tables_near(process, hertz, style, narrow, progress)
+    return look_up_resonators(tables, process, style, hertz, narrow)
 
 
 _KIND = TableKind("resonators", empty_resonator_tables, _rows)
-resonator_tables_for, resonator_tables_at_hand = _KIND.fetch, _KIND.at_hand
+resonator_tables_for = _KIND.fetch

@@ -156,11 +156,14 @@ def extract(
     against: Annotated[Path | None, typer.Option(help="The build folder that the part was made from.")] = None,
     plot: Annotated[Path | None, typer.Option(help="Draw the data and the fit to this PNG, SVG or PDF file.")] = None,
     ports: Ports = None,
+    pair: Annotated[
+        str | None, typer.Option(help='The gap of two resonators measured alone, such as "0.4 mm": gives a table row.')
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Find the coupling matrix and unloaded Q of a response, and what to change in a build."""
     found = layoutgen.extract(
-        file, band=band, order=order, zeros=zeros, against=against, plot=plot, ports=_ports(ports)
+        file, band=band, order=order, zeros=zeros, against=against, plot=plot, ports=_ports(ports), pair=pair
     )
     _show(found, as_json, ok=found.ok)
 
@@ -229,12 +232,16 @@ def tables(
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Solve them even if they ship with layoutgen.")
     ] = False,
+    band: Annotated[str | None, typer.Option(help="Write only a filter's curves for this pass band, as CSV.")] = None,
+    resonator: Annotated[str | None, typer.Option(help="With --band, the family of printed resonators.")] = None,
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Compute, cache and plot a process's coupling tables."""
     with _progress(quiet) as progress:
-        path = layoutgen.tables(process, out, recompute=recompute, scheduler=scheduler, progress=progress)
+        path = layoutgen.tables(
+            process, out, recompute=recompute, band=band, resonator=resonator, scheduler=scheduler, progress=progress
+        )
     print(f"Wrote the tables and their plots in {path.parent}")
 
 

@@ -17,12 +17,13 @@ from layoutgen.commands import arguments
 from layoutgen.commands.inspect import band_argument
 from layoutgen.errors import InputError
 from layoutgen.inputs import quality, survey
+from layoutgen.inputs.fields import between
 from layoutgen.inputs.filter_data import FEWEST_POINTS, likely_bands, load_filter_data, transmits
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.quantities import span_text
+from layoutgen.inputs.quantities import LENGTH, span_text
 from layoutgen.inputs.report import Built, read_built
 from layoutgen.inputs.s_parameters import Source, read_sweep
-from layoutgen.inputs.text import one_line
+from layoutgen.inputs.text import one_line, prefixed
 from layoutgen.report.extraction import Extraction, Reflections
 from layoutgen.tuning.corrections import Correction, corrections
 
@@ -34,7 +35,7 @@ ONE_PATH = "The matrix is fitted to S11 and S21 alone, so its last resonators ar
 FAR_OFF = 0.5  # an error in the matrix beyond which a first-order correction is only a first step
 
 
-@arguments.public(path=arguments.network)
+@arguments.public(path=arguments.network, pair=arguments.text)
 def extract(
     path: Source,
     *,
@@ -44,15 +45,23 @@ def extract(
     against: str | PathLike[str] | None = None,
     plot: str | PathLike[str] | None = None,
     ports: Sequence[int] = (),
+    pair: str | None = None,
 ) -> Extraction | Reflections:
     """Fit a coupling matrix to a Touchstone file: in the folded form, or in that of the build folder `against`.
 
     The pass band and the order are found from the data unless given. `zeros` is the most that the matrix may have.
-    `ports` picks those of the file that the part was connected to.
+    `ports` picks those of the file that the part was connected to. `pair` is the gap or window between two
+    resonators that were measured alone, such as "0.4 mm", and the result then has a row for a table of k.
     """
     sweep, built = read_sweep(path, ports), None if against is None else read_built(Path(against))
-    if built and (band, order, zeros) != (None, None, None):
-        raise InputError("against: the build gives the band, the order and the zeros; leave those out")
+    if built and (band, order, zeros, pair) != (None,) * 4:
+        raise InputError("against: the build gives the band, the order and the zeros; leave those and pair out")
+    if pair is not None:
+        with prefixed("pair", ValueError):
+            mm = between(LENGTH, "0.001 mm", "1000 mm")(pair)
+        if order not in (None, 2):
+            raise InputError("pair: a pair has two resonators; leave the order out")
+        order, zeros = 2, zeros or 0
     if order is not None and not 1 <= order <= extraction.MOST_ORDER:
         raise InputError(f"order: give 1 to {extraction.MOST_ORDER}, not {order}")
     if zeros is not None and not 0 <= zeros <= (order or extraction.MOST_ORDER):
@@ -85,7 +94,8 @@ def extract(
         from layoutgen.report.responses import draw_fit
 
         save_plot(Path(plot), draw_fit(name, near, Response(near.hertz, fit.s(near.hertz))))
-    return Extraction(name, fit, misfit, fitted, changes, (*warnings, *_warnings(misfit, built, changes)))
+    row = None if pair is None else (mm, round(abs(fit.matrix["1-2"]) * fit.matrix.fractional_bandwidth, 6))
+    return Extraction(name, fit, misfit, fitted, changes, (*warnings, *_warnings(misfit, built, changes)), row)
 
 
 def _folded(

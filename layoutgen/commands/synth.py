@@ -23,7 +23,15 @@ from layoutgen.inputs.text import noting_reads
 from layoutgen.metrics.goals import Figures, Scorecard
 from layoutgen.report.cautions import filter_cautions, loss_advice
 from layoutgen.report.figures import figure_table, goals_data, missed, unassessed
-from layoutgen.report.matrices import matrix_csv, matrix_data, matrix_lines, scale_text, zeros_data, zeros_text
+from layoutgen.report.matrices import (
+    matrix_csv,
+    matrix_data,
+    matrix_lines,
+    scale_text,
+    textbook_lines,
+    zeros_data,
+    zeros_text,
+)
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.filter import Synthesis, own_q_note, response_of, scorecard_for, synthesise
 from layoutgen.topologies.outlook import likely_q, obstacle
@@ -86,7 +94,11 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
     notes = list(found.notes)
     if out is not None:
         notes += write_folder(Path(out), _files(data, matrix, card), keep_earlier=True, inputs=inputs).notes
-    lines = [f"{brief.name}: order {matrix.order}, {found.form}; {scale_text(matrix)}", *matrix_lines(matrix)]
+    lines = [
+        f"{brief.name}: order {matrix.order}, {found.form}; {scale_text(matrix)}",
+        *matrix_lines(matrix),
+        *textbook_lines(matrix),
+    ]
     lines += _goal_lines(matrix, card, figures) if matrix.ports == 2 else []
     if widening and not fault:
         lines.append(f"The goals are met with a band {100 * widening:.0f} % wider; a build widens it.")

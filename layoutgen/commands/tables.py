@@ -17,16 +17,21 @@ from layoutgen.geometry.chip import LtccProcess
 from layoutgen.geometry.process import Machining, Process
 from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import ProcessSource, load_any_process
+from layoutgen.inputs.spec import CavitySpec, spec_from_mapping
 from layoutgen.progress import Progress, silent
-from layoutgen.report.tables import plot_cavities, plot_chips, plot_resonators, plot_tables
+from layoutgen.report.tables import plot_cavities, plot_chips, plot_curves, plot_resonators, plot_tables
+from layoutgen.topologies.milled import filter_cavities
+from layoutgen.topologies.printed_filter import feeds_for, styles_for
 
 
-@arguments.public()
+@arguments.public(resonator=arguments.text)
 def tables(
     process: ProcessSource,
     out: str | PathLike[str],
     *,
     recompute: bool = False,
+    band: str | None = None,
+    resonator: str | None = None,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Path:
@@ -34,14 +39,46 @@ def tables(
 
     Tables that neither ship nor are cached are computed and cached. `recompute` solves shipped ones afresh.
     `scheduler` is the address of a Dask cluster to solve on.
+
+    With a pass `band`, it writes only the curves that a filter there would use, one CSV file each, and returns the
+    path of their plot. `resonator` is their family in microstrip.
     """
     loaded, folder = load_any_process(process, Path()), Path(out)
     check_writable(folder)
+    if (recompute and band) or (resonator and not band):
+        raise InputError("tables: resonator needs a band, and recompute is for the whole range; give one or the other")
     with running_on(scheduler):
-        files = _files(loaded, recompute, progress)
+        files = _curves(process, loaded, band, resonator, progress) if band else _files(loaded, recompute, progress)
     for note in write_folder(folder, files, keep_earlier=True).notes:
         progress(note)
-    return folder / "tables.json"
+    return folder / ("curves.png" if band else "tables.json")
+
+
+def _curves(
+    process: ProcessSource,
+    loaded: Process | LtccProcess | Machining,
+    band: str,
+    resonator: str | None,
+    progress: Progress,
+) -> dict[str, bytes]:
+    if isinstance(loaded, LtccProcess):
+        raise InputError(f"tables: band: this version builds no filter in {loaded.name}; leave the band out")
+    technology = "cavity" if isinstance(loaded, Machining) else "microstrip"
+    keys = {"kind": "filter", "technology": technology, "process": process, "bands": [band], "resonator": resonator}
+    spec = spec_from_mapping(keys | {"goals": {"return_loss": "15 dB"}}, source="tables")
+    if isinstance(spec, CavitySpec):
+        cavities = filter_cavities(spec, progress)
+        curves, own = cavities.curves(), cavities.sizes
+        sizes = f"cavities {own.cavity_mm:g} mm across and {own.depth_mm:g} mm deep with {own.post_mm:g} mm posts"
+    else:
+        found = feeds_for(spec, styles_for(spec)[0][0], False, progress).tables
+        curves, sizes = (
+            found.curves(),
+            f"{found.sizes.family.noun}s of {found.sizes.strip_mm:g} mm strip, {found.size_mm:.2f} mm long",
+        )
+    title = f"{loaded.name}, {spec.bands[0]}, full-wave: {sizes}"
+    files = {f"{name.replace(' ', '-')}.csv": each.csv(title).encode() for name, each in curves.items()}
+    return files | {"curves.png": plot_curves(list(curves.values()), title)}
 
 
 def _files(loaded: Process | LtccProcess | Machining, recompute: bool, progress: Progress) -> dict[str, bytes]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -22,8 +23,9 @@ from layoutgen.inputs.couplings import (
     from_names,
     pair_of,
 )
+from layoutgen.inputs.dimension_table import DimensionTable, read_dimension_table
 from layoutgen.inputs.document import Table, suggestion
-from layoutgen.inputs.fields import between, choice, choose, count, listed, locate, path_text, quantity
+from layoutgen.inputs.fields import between, choice, choose, count, listed, locate, path_text, paths, quantity
 from layoutgen.inputs.goals import GROUP_DELAY, Band, Goal
 from layoutgen.inputs.keys import SpecTable, band_list
 from layoutgen.inputs.matrix_file import from_csv, from_rows
@@ -33,7 +35,7 @@ from layoutgen.inputs.text import prefixed, quoted
 FORMS = ("in-line", "folded", "arrow", "transversal", "triplet", "quadruplet")
 WIDEST = 1.0  # of the centre
 NARROWEST = 1e-4
-MOST_STOP_BANDS = 12
+MOST_STOP_BANDS = MOST_TABLES = 12
 _REAL = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
 _S_PLANE = re.compile(rf"(?:s=)?(?:([+±-]?{_REAL})(?=[+±-]|$))?(?:([+±-]?)(?:j({_REAL})|({_REAL})j))?")
 
@@ -43,6 +45,7 @@ class BandPass:
     """`zeros` are in Ω. `matrix` is the user's own; without one, it holds only the ports, centre and bandwidth.
 
     `drawn` marks the couplings of a topology that the user listed. With `auto_zeros`, the goals choose the zeros.
+    `tables` are the user's own, and if it `follows_tables`, tuning leaves the dimensions that they set.
     """
 
     matrix: CouplingMatrix
@@ -52,6 +55,8 @@ class BandPass:
     resonator: str | None
     unloaded_q: float | None
     auto_zeros: bool = False
+    tables: tuple[DimensionTable, ...] = ()
+    follows_tables: bool = False
 
 
 def _zeros(value: object) -> tuple[float | complex, ...] | None:
@@ -143,6 +148,8 @@ class _BandPassTable(SpecTable):
     topology: Annotated[Any, PlainValidator(_topology)] = None
     resonator: Annotated[str | None, choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")] = None
     unloaded_q: Annotated[float | None, quantity(None, "5", "1e9")] = None
+    tables: Annotated[tuple[str, ...], paths(MOST_TABLES)] = ()
+    follow: Annotated[str, choice("solver", "tables")] = "solver"
     board: BoardTable = BoardTable.model_construct()
 
 
@@ -192,7 +199,23 @@ def read_band_pass(table: FilterTable | MatrixTable, folder: Path, source: str) 
         goals.append(Goal(GROUP_DELAY, band, wanted[GROUP_DELAY] / 1e3))
     if wanted.get("response"):
         goals.append(Goal("response", matrix_band(matrix, 2), wanted["response"]))
-    return band, BandPass(matrix, order, zeros, drawn, table.resonator, table.unloaded_q, given is None), goals
+    own = _own_tables(table, folder, source), table.follow == "tables"
+    return band, BandPass(matrix, order, zeros, drawn, table.resonator, table.unloaded_q, given is None, *own), goals
+
+
+def _own_tables(table: _BandPassTable, folder: Path, source: str) -> tuple[DimensionTable, ...]:
+    if table.follow == "tables" and not table.tables:
+        raise InputError(f'{source}: follow: there are no tables to follow; name them, like tables = ["gaps.csv"]')
+    if table.tables and table.technology == "microstrip" and not table.resonator:
+        raise InputError(f'{source}: resonator: say which family the tables are for, like resonator = "hairpin"')
+    with prefixed(f"{source}: tables"):
+        found = tuple(read_dimension_table(locate(each, folder)) for each in table.tables)
+    for first, second in combinations(found, 2):
+        if first.dimension == second.dimension:
+            raise InputError(
+                f"{source}: tables: {first.source} and {second.source} are both for {quoted(first.dimension)}; keep one"
+            )
+    return found
 
 
 def matrix_band(matrix: CouplingMatrix, omega: float) -> Band:

@@ -3,9 +3,7 @@
 Each function raises ValueError with the place, the cause and the fix.
 """
 
-import csv
 import re
-import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -21,6 +19,7 @@ from layoutgen.inputs.couplings import (
     from_names,
     node_of,
 )
+from layoutgen.inputs.csv_rows import csv_rows
 from layoutgen.inputs.quantities import tidy
 from layoutgen.inputs.text import quoted, read_text
 
@@ -51,16 +50,7 @@ def _rows(text: str) -> list[tuple[int, list[str]]]:
     """The rows that hold anything, with their line numbers, cut down to the columns that do."""
     if re.match(r"\s*\[[\s\[]*[-+.\d]", text):  # as MATLAB and NumPy print a matrix
         text = re.sub(r"[\[\]]", "", re.sub(r"\],|;", "\n", text))
-    lines = unicodedata.normalize("NFKC", re.sub(r"\A\s*\w+ =\n", "\n", text)).split("\n")
-    kept = [(k, line) for k, line in enumerate(lines, 1) if not re.match(r'\s*"?(#|sep=|```)', line, re.IGNORECASE)]
-    filled = [line for _, line in kept if line.strip()]
-    # Where the decimal mark is a comma, spreadsheets separate by something else, or quote each number.
-    mark = next((mark for mark in ";\t," if 2 * sum(mark in line for line in filled) >= len(filled)), " ")
-    try:
-        rows = [(k, [tidy(cell) or cell.strip() for cell in _cells(line, mark)]) for k, line in kept]
-    except csv.Error:
-        raise ValueError("a cell is too long; this is not a coupling matrix") from None
-    rows = [(k, cells) for k, cells in rows if any(cells)]
+    rows = csv_rows(re.sub(r"\A\s*\w+ =\n", "\n", text))
     used = [column for _, cells in rows for column, cell in enumerate(cells) if cell]
     if not used:
         raise ValueError("the file holds no numbers")
@@ -78,10 +68,6 @@ def _rows(text: str) -> list[tuple[int, list[str]]]:
         raise ValueError("blank cells leave its first row unclear; write each zero, or name the rows and columns")
     whole = [(k, ["", *cells] if is_upper else [*cells, ""]) for k, cells in cut]
     return [*whole, (0, blank)] if is_upper else [(0, blank), *whole]
-
-
-def _cells(line: str, mark: str) -> list[str]:
-    return line.split() if mark == " " else next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
 
 
 def _listed(rows: list[list[str]]) -> list[tuple[str, str]]:

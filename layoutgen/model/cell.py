@@ -13,6 +13,7 @@ from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.variation import nominal
 from layoutgen.geometry.layout import Layout
+from layoutgen.model.empirical import Empirical
 from layoutgen.model.parameter import Kind, Parameter, snapped
 from layoutgen.synthesis.optimisers import Region
 
@@ -102,6 +103,7 @@ class MatrixCell(Cell):
 
     controls: dict[str, tuple[int, int]]
     effects: Floats
+    empirical = Empirical()
 
     @abstractmethod
     def matrices(self, dimensions: Floats) -> Floats:

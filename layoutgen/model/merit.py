@@ -17,12 +17,13 @@ SIZE_COST_DB = 1.0  # for each wavelength of a board's width plus height
 
 @dataclass(frozen=True, eq=False)
 class MeritFunction:
-    """`model` gives S under the `conditions`, for trials that lie one to a row."""
+    """`model` gives S under the `conditions`, for trials that lie one to a row. Only `free` dimensions change."""
 
     cell: Cell
     objective: Objective
     conditions: Conditions
     model: Callable[[Floats], Complexes]
+    free: Flags | bool = True
 
     def __call__(self, trials: Floats) -> Merit:
         merit = self.objective.merit(self.model(trials), self.conditions)
@@ -42,7 +43,7 @@ class MeritFunction:
 
         `regularisation` is the merit lost for each squared large step. It holds still what gains little by moving.
         """
-        whole = self.cell.region
+        whole, free = self.cell.region, free & self.free
 
         def regularised(trials: Floats) -> Merit:
             merit, squared = self(trials), np.sum(((trials - dimensions) / whole.scale) ** 2, axis=1)
@@ -82,6 +83,8 @@ def matched(
         wrong = (matrices(dimensions[None])[0] - target)[entries]
         return np.concatenate([wrong, 3e-3 * (dimensions - start) / region.scale])
 
+    if not free.any():
+        return start
     inside = np.clip(start, region.low + 1e-6, region.high - 1e-6)
     bounds = region.low[free], region.high[free]
     return snapped(placed(least_squares(misses, inside[free], bounds=bounds, x_scale=region.scale[free]).x))

@@ -98,7 +98,9 @@ def _filter(request: Request[Any], stored: StoredDesign | None, shown: tuple[Ban
         candidate, objective = printed_filter.unpolished(spec, progress, variations_of(spec), style, stored.order)
         group, about = candidate.cell.group, stored.candidate(candidate.cell).dimensions
         models, given = group.feeds.models, {"Feeds": group.feeds, "Plan": group.plan}
-        cell = FilterCell(group, about, stored.placement(models, site_of(spec, models, PORTS), given))
+        cell = FilterCell(
+            group, about, stored.placement(models, site_of(spec, models, PORTS), given), candidate.cell.empirical
+        )
     objective = replace(objective, yielding=tuple(objective.scorecard.goals[k] for k in stored.gave_way))
     return Proposal(request, objective, [stored.candidate(cell, candidate.synthesised)])
 

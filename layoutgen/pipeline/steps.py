@@ -83,7 +83,8 @@ def _sweeps(design: Candidate[Any], objective: Objective) -> list[Floats]:
 def _choices(proposal: Proposal) -> Iterator[tuple[Candidate[Any], Objective]]:
     """A filter's other orders and families are designed only if the first misses in full wave."""
     yield from ((each, proposal.objective) for each in proposal.candidates)
-    if isinstance(proposal.candidates[0].cell, FilterCell) and not proposal.kept:
+    cell = proposal.candidates[0].cell
+    if isinstance(cell, FilterCell) and not (proposal.kept or cell.empirical.followed):
         spec = proposal.request.spec
         yield from islice(printed_filter.designs(spec, proposal.request.progress, variations_of(spec)), 1, None)
 

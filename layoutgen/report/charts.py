@@ -7,10 +7,13 @@ from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.rotation import transmission_zeros
+from layoutgen.inputs.dimension_table import DimensionTable
 from layoutgen.inputs.goals import GROUP_DELAY, SHARES, Band, widened
 from layoutgen.metrics.decoupling import System, loss_db, system_at
 from layoutgen.metrics.goals import Scorecard, group_delay_ns
-from layoutgen.report.chart import Curves, chart, frequency_axis
+from layoutgen.model.cell import MatrixCell
+from layoutgen.model.empirical import value_at
+from layoutgen.report.chart import Axis, Curves, chart, frequency_axis
 from layoutgen.report.outcome import Outcome
 from layoutgen.report.pictures.smith import smith_chart
 from layoutgen.synthesis.band_pass import NEAR
@@ -25,6 +28,23 @@ def charts(outcome: Outcome) -> list[str]:
     return _filter(
         outcome.scorecard, outcome.part.verified.network, outcome.part.verified.candidate.synthesised, outcome.noun
     )
+
+
+def table_charts(outcome: Outcome) -> list[str]:
+    """Each of the user's own tables beside the solver's."""
+    cell, found = outcome.part and outcome.part.verified.candidate.cell, dict[DimensionTable, str]()
+    for use in cell.empirical.uses if isinstance(cell, MatrixCell) else ():
+        mm, (scale, heading), own = np.linspace(*use.span, 49), use.own.shown, use.own
+        curves = {
+            ("Solver", "bare"): value_at(use.solver, mm) / scale,
+            ("Your table", "network"): value_at(own, mm) / scale,
+        }
+        low, high = np.min(list(curves.values())), np.max(list(curves.values()))
+        limits = low - 0.05 * (high - low), high + 0.05 * (high - low)
+        found[own] = found.get(own) or chart(
+            f"{own.source}: {heading}", Axis(own.dimension.capitalize(), "mm", mm), curves, limits
+        )
+    return list(found.values())
 
 
 def smith_charts(outcome: Outcome) -> list[str]:

@@ -10,7 +10,7 @@ from layoutgen.circuit.end_resonator import EndResonator
 from layoutgen.circuit.extraction import CLOSE
 from layoutgen.circuit.fitting import Fit
 from layoutgen.inputs.quantities import span_text
-from layoutgen.report.matrices import matrix_data, matrix_lines, scale_text, zeros_data, zeros_text
+from layoutgen.report.matrices import matrix_data, matrix_lines, scale_text, textbook_lines, zeros_data, zeros_text
 from layoutgen.tuning.corrections import Correction
 
 FORMAT = 1
@@ -19,7 +19,10 @@ LEAST_TURN = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
-    """`ok` is true if the matrix describes the data. `misfit` is the largest difference in |S| over `fitted_hz`."""
+    """`ok` is true if the matrix describes the data. `misfit` is the largest difference in |S| over `fitted_hz`.
+
+    `row` is a dimension in millimetres and the k of a pair of resonators, for a table.
+    """
 
     name: str
     _fit: Fit
@@ -27,6 +30,7 @@ class Extraction:
     fitted_hz: tuple[float, float]
     _corrections: tuple[Correction, ...]
     warnings: tuple[str, ...]
+    row: tuple[float, float] | None = None
 
     @property
     def ok(self) -> bool:
@@ -45,6 +49,7 @@ class Extraction:
             "misfit": self.misfit,
             "fitted_hz": list(self.fitted_hz),
             "corrections": [asdict(each) for each in self._corrections],
+            **({"row": {"mm": self.row[0], "k": self.row[1]}} if self.row else {}),
             "warnings": list(self.warnings),
         }
 
@@ -54,10 +59,13 @@ class Extraction:
         lines = [
             f"{self.name}: order {matrix.order}, {scale_text(matrix)}",
             *matrix_lines(matrix),
+            *textbook_lines(matrix),
             f"Zeros within the fit: {zeros_text(matrix, extraction.SKIRTS)}",
             f"Removed at the ports, one way: {removed}",
             f"The matrix's circuit model fits within {self.misfit:.3f} in |S| over {span_text(*self.fitted_hz)}.",
         ]
+        if self.row:
+            lines += ["The row for a table of k, in mm:", "{:g},{:.5g}".format(*self.row)]
         if self._corrections:
             lines.append(
                 f"  {'coupling':<10}{'designed':>9}{'realised':>10}   {'dimension':<16}{'drawn':>8}{'change':>9}"

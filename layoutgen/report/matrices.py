@@ -1,6 +1,7 @@
 """A coupling matrix as JSON, as CSV and as text, each in the order that people list its nodes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,27 @@ def matrix_data(matrix: CouplingMatrix) -> dict[str, Any]:
         "centre_hz": matrix.centre_hz,
         "fractional_bandwidth": matrix.fractional_bandwidth,
         "unloaded_q": round(matrix.unloaded_q) if np.isfinite(matrix.unloaded_q) else None,
+    } | textbook_form(matrix)
+
+
+def textbook_form(matrix: CouplingMatrix) -> dict[str, Any]:
+    """A filter's coupling coefficients, and its first and last resonators' external Q, as a spec takes them."""
+    if matrix.ports != 2 or not (ends := matrix.values[[0, 1], [2, -1]]).all():
+        return {}
+    inner, fraction = matrix.values.copy(), matrix.fractional_bandwidth
+    inner[:2] = inner[:, :2] = 0
+    named = replace(matrix, values=inner).couplings(5e-4)
+    return {
+        "coupling_coefficients": {name: round(value * fraction, 6) for name, value in named.items()},
+        "external_q": (1 / np.maximum(fraction * ends**2, 1e-9)).round(2).tolist(),
     }
+
+
+def textbook_lines(matrix: CouplingMatrix) -> list[str]:
+    if not (form := textbook_form(matrix)):
+        return []
+    own = ", ".join(f"k{name} = {k:.4g}" for name, k in form["coupling_coefficients"].items())
+    return ["External Q: {:g} and {:g}".format(*form["external_q"]) + f"; {own}" * bool(own)]
 
 
 def matrix_csv(matrix: CouplingMatrix) -> str:

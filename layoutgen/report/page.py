@@ -36,6 +36,7 @@ def report_page(outcome: Outcome, data: Mapping[str, Any]) -> str:
         cable=cable,
         columns=outcome.scorecard.columns,
         charts=charts.charts(outcome),
+        table_charts=charts.table_charts(outcome),
         smith_charts=charts.smith_charts(outcome),
         coupling_graph=coupling_graph,
         stackup_picture=stackup_picture,

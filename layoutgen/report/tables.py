@@ -1,5 +1,8 @@
 """The plots of a process's tables."""
 
+from collections.abc import Sequence
+from typing import get_args
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
@@ -12,6 +15,7 @@ from layoutgen.components.microstrip.filters.families import proportions
 from layoutgen.components.microstrip.filters.tables import ResonatorTables, feed_positions
 from layoutgen.components.microstrip.tables import Tables
 from layoutgen.geometry.process import Machining, Process
+from layoutgen.inputs.dimension_table import DimensionTable, Quantity
 from layoutgen.report.picture import rendered
 
 
@@ -52,6 +56,17 @@ def plot_resonators(tables: ResonatorTables, process: Process) -> bytes:
         external.set(xlabel="Tap position, or the feed's gap (mm)", ylabel="External Q at 50 Ω")
         for axes in (size, coupling, external):
             axes.legend(fontsize="small")
+    return _finished(figure)
+
+
+def plot_curves(curves: Sequence[DimensionTable], title: str) -> bytes:
+    """A panel for each quantity."""
+    figure = _figure(title, (13, 4.5))
+    for axes, quantity in zip(figure.subplots(1, 3), get_args(Quantity), strict=True):
+        for each in (each for each in curves if each.quantity == quantity):
+            axes.plot(each.mm, np.divide(each.values, each.shown[0]), ".-", label=each.dimension)
+            axes.set(xlabel="mm", ylabel=each.shown[1], yscale="linear" if quantity == "frequency" else "log")
+        axes.legend()
     return _finished(figure)
 
 

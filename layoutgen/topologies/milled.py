@@ -20,8 +20,10 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.cascade import ORDERS
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import CavitySpec
+from layoutgen.inputs.text import prefixed
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.model.cell import Candidate
+from layoutgen.model.empirical import empirical_for
 from layoutgen.model.merit import circuit_merit, matched
 from layoutgen.placement.housing import plan_for
 from layoutgen.progress import Progress
@@ -52,6 +54,12 @@ def propose_filter(
     return attainable(missed[-1], polished)
 
 
+def filter_cavities(spec: CavitySpec, progress: Progress) -> Cavities:
+    frame = two_port(spec).matrix
+    pull = min(FILTER_PULL_PER_BANDWIDTH * frame.fractional_bandwidth, CASCADE_PULL)
+    return cavities_for(spec, frame.centre_hz, pull, progress)
+
+
 def polished(design: Candidate[CavityCell], objective: Objective) -> Candidate[CavityCell]:
     cell = replace(design.cell, about=design.dimensions)
     merit, screws = circuit_merit(cell, objective), cell.among("screw")
@@ -64,8 +72,7 @@ def unpolished(
 ) -> tuple[Candidate[CavityCell], FilterObjective]:
     """In the first form that a plane has room for and the tables reach. The response is also wanted in `shown`."""
     asked = two_port(spec)
-    pull = min(FILTER_PULL_PER_BANDWIDTH * asked.matrix.fractional_bandwidth, CASCADE_PULL)
-    tables = cavities_for(spec, asked.matrix.centre_hz, pull, progress)
+    tables = filter_cavities(spec, progress)
     found = synthesise(spec, asked, tables.unloaded_q, lowest_order)
     form, matrix, plan = _planned(spec, found, tables)
     notes, drift = [*found.notes, *own_q_note(asked, tables.unloaded_q)], of_drift(spec.process.spread.drift)
@@ -83,7 +90,13 @@ def unpolished(
     cell = CavityCell(plan, FILTER_PORTS)
     middle = (cell.region.low + cell.region.high) / 2
     dimensions = matched(cell, cell.matrices, plan.matrix.values, middle, ~cell.among("screw"))
-    return Candidate(cell, dimensions, plan.matrix, form, why, tuple(notes), departures), objective
+    if asked.tables:
+        with prefixed(f"{spec.source}: tables", ValueError):
+            cell = replace(
+                cell, empirical=empirical_for(asked, tables.curves(), cell.tabulated, cell.parameters, dimensions)
+            )
+        dimensions = matched(cell, cell.matrices, plan.matrix.values, dimensions, ~cell.among("screw"))
+    return Candidate(cell, dimensions, plan.matrix, form, why, (*notes, *cell.empirical.notes), departures), objective
 
 
 def _planned(spec: CavitySpec, found: Synthesis, tables: Cavities) -> tuple[str, CouplingMatrix, Plan]:

@@ -23,7 +23,9 @@ from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.couplings import MOST_ORDER
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import Spec
+from layoutgen.inputs.text import prefixed
 from layoutgen.model.cell import Candidate
+from layoutgen.model.empirical import empirical_for
 from layoutgen.model.merit import circuit_merit, matched
 from layoutgen.placement.board.cells import FilterCell
 from layoutgen.placement.board.search import place
@@ -126,7 +128,7 @@ def _placed(spec: Spec, design: Candidate[FilterCell]) -> Candidate[FilterCell]:
         free = place(circuit, Site(site.connectors), sizes, play_mm=PLAY_MM)
         assert free
         raise InputError(f"{spec.source}: {no_room(site, free.layout(free.start))}")
-    return replace(design, cell=FilterCell(group, design.dimensions, placement))
+    return replace(design, cell=FilterCell(group, design.dimensions, placement, design.cell.empirical))
 
 
 def polished(design: Candidate[FilterCell], objective: FilterObjective) -> Candidate[FilterCell]:
@@ -138,17 +140,11 @@ def unpolished(
     spec: Spec, progress: Progress, variations: tuple[Variation, ...], style: Style, lowest_order: int = 1
 ) -> Filter[FilterCell]:
     """An open order may rise to fit the board. Strips are made narrow if a coupling is too strong for wide ones."""
-    asked, models = two_port(spec), line_models_of(spec, progress)
+    asked = two_port(spec)
     asked = replace(asked, auto_zeros=asked.auto_zeros and style == "open-loop")
     nearest: list[tuple[Plan, Feeds]] = []
     for narrow in (False, True):
-        try:
-            feeds = Feeds(models, resonators_of(spec.process, asked.matrix.centre_hz, style, narrow, progress))
-        except NoResonanceError as error:
-            raise InputError(
-                f"{spec.source}: bands: {spec.process.name} is too thick or too lossy for this filter: {error}; "
-                "use a thinner board"
-            ) from None
+        feeds = feeds_for(spec, style, narrow, progress)
         found = first = synthesise(spec, asked, feeds.tables.unloaded_q, lowest_order)
         while True:
             for plan in filter(None, (plan_for(sections, feeds) for sections in _forms(found))):
@@ -161,9 +157,20 @@ def unpolished(
         if not nearest:
             raise InputError(f"{spec.source}: {unplaceable(first, style)}")
         plan, feeds = min(nearest, key=lambda pair: pair[0].cost)
-        if style == "open-loop" or not 1 < strength(plan, feeds) < NARROW_GAIN:
+        if style == "open-loop" or asked.tables or not 1 < strength(plan, feeds) < NARROW_GAIN:
             break
     raise InputError(f"{spec.source}: {beyond_tables(plan, feeds)}")
+
+
+def feeds_for(spec: Spec, style: Style, narrow: bool, progress: Progress) -> Feeds:
+    models, hertz = line_models_of(spec, progress), two_port(spec).matrix.centre_hz
+    try:
+        return Feeds(models, resonators_of(spec.process, hertz, style, narrow, progress))
+    except NoResonanceError as error:
+        raise InputError(
+            f"{spec.source}: bands: {spec.process.name} is too thick or too lossy for this filter: {error}; "
+            "use a thinner board"
+        ) from None
 
 
 def _forms(found: Synthesis) -> Iterator[Sections]:
@@ -186,6 +193,13 @@ def _design(
     group = ResonatorGroup("", feeds, replace(plan, sections=replace(sections, matrix=target)))
     unplaced = FilterCell(group)
     start = matched(unplaced, group.matrices, target.values, group.ranges[2])
+    with prefixed(f"{spec.source}: tables", ValueError):
+        empirical = empirical_for(
+            asked, feeds.tables.curves() if asked.tables else {}, group.tabulated, unplaced.parameters, start
+        )
+    if empirical.uses:
+        unplaced = FilterCell(group, empirical=empirical)
+        start = matched(unplaced, unplaced.matrices, target.values, start)
     form = chain_name([last - first - 1 for first, last in sections.spans])
     why = (
         "as the spec asks"
@@ -200,6 +214,8 @@ def _design(
         notes.append(f"The matrix is rotated to the {form} form, which has the same response: microstrip {cause}.")
     plain = [f"{name} ({value:.3f})" for name, value in sections.dropped.items() if abs(value) >= 5e-4]
     departures = (f"Not drawn, being small: {', '.join(plain)}.",) * bool(plain)
-    notes += own_q_note(asked, own.unloaded_q)
+    notes += [*own_q_note(asked, own.unloaded_q), *empirical.notes]
     objective = FilterObjective(scorecard_for(spec, own), own, variations=variations, zeros=asked.zeros)
-    return Candidate(FilterCell(group, start), start, target, form, why, tuple(notes), departures), objective
+    return Candidate(
+        FilterCell(group, start, None, empirical), start, target, form, why, tuple(notes), departures
+    ), objective

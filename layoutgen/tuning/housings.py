@@ -53,7 +53,7 @@ class HousingSurrogate(MatrixSurrogate):
     def step(self, regularisation: float, stage: Stage) -> Floats:
         """What is cut is set with the screws at mid travel, and they then make up for its rounding."""
         model, cell, merit, screws = self.model, self.model.cell, self.merit, self.model.cell.among("screw")
-        free = np.ones_like(screws) & stage.free
+        free = self.free & stage.free
         if not (free & ~screws).any():
             return merit.improve(model.about, MATRIX_RADIUS, 40, regularisation, screws)
         # A window that is no longer free leaves its coupling to its screw.

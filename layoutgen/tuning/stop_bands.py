@@ -43,7 +43,7 @@ class StopBandSurrogate(MatrixSurrogate):
             s[:, far] = cornered + np.tensordot(trials - self.about, self.slopes, axes=1)[:, which]
             return s
 
-        return MeritFunction(self.model.cell, self.objective, at, model)
+        return MeritFunction(self.model.cell, self.objective, at, model, self.free)
 
     @cached_property
     def margin_db(self) -> float:

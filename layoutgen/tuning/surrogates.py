@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from layoutgen.arrays import Floats
+from layoutgen.arrays import Flags, Floats
 from layoutgen.circuit.response import Response
 from layoutgen.em.settings import MeshName
 from layoutgen.inputs.goals import widened
@@ -144,7 +144,13 @@ class MatrixSurrogate(CellSurrogate):
 
     @cached_property
     def merit(self) -> MeritFunction:
-        return MeritFunction(self.model.cell, self.objective, self.conditions, self.model.at(self.conditions))
+        return MeritFunction(
+            self.model.cell, self.objective, self.conditions, self.model.at(self.conditions), self.free
+        )
+
+    @property
+    def free(self) -> Flags:
+        return self.model.cell.empirical.free(len(self.about))
 
     @property
     def realised(self) -> Realised:
@@ -163,7 +169,7 @@ class MatrixSurrogate(CellSurrogate):
     def step(self, regularisation: float, stage: Stage) -> Floats:
         starts = [self.about]
         if self.merit.margin_db(self.about) < ASTRAY_DB:
-            starts.append(matched(self.model.cell, self.model.matrices, self.target, self.about))
+            starts.append(matched(self.model.cell, self.model.matrices, self.target, self.about, self.free))
         return max((self.merit.improve(each, MATRIX_RADIUS, 40, regularisation) for each in starts), key=self.merit.at)
 
     def solved(self, dimensions: Floats, stage: Stage) -> Self:

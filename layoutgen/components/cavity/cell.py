@@ -15,6 +15,7 @@ from layoutgen.components.cavity import shapes
 from layoutgen.components.cavity.plan import Pair, Plan
 from layoutgen.geometry.housing import Cavity, Feed, Housing
 from layoutgen.model.cell import MatrixCell, large_steps
+from layoutgen.model.empirical import Empirical, Entries
 from layoutgen.model.parameter import Kind, Parameter
 
 CUT_GRID_MM, CABLE_GRID_MM = 0.01, 0.1
@@ -33,6 +34,7 @@ class CavityCell(MatrixCell):
     ports: tuple[tuple[str, str], ...]
     shortest_cable_mm: float | None = None
     about: Floats | None = None
+    empirical: Empirical = MatrixCell.empirical
 
     def __post_init__(self) -> None:
         sizes, self.controls = self.plan.tables.sizes, {name: pair for (_, pair), name in self._settings.items()}
@@ -71,7 +73,13 @@ class CavityCell(MatrixCell):
                 Parameter(f"cable_{k}", "cable", shortest, shortest + 1.1 * wavelength, CABLE_STEP * wavelength)
                 for k in (1, 2)
             ]
-        return found
+        return self.empirical.narrowed(found)
+
+    @property
+    def tabulated(self) -> dict[str, tuple[str, Entries]]:
+        """For each dimension that a table is against, that table's label and the entry that it sets."""
+        own = self._settings.items()
+        return {name: (f"{self.plan.taps[pair]} tap" if kind == "tap" else kind, [pair]) for (kind, pair), name in own}
 
     def _summary(self) -> str:
         counts = Counter(self.plan.joints.values())
@@ -112,7 +120,7 @@ class CavityCell(MatrixCell):
                 tuning[:, [a, b]] += tables.pull[joint](size)[:, None]
         nodes = np.arange(target.ports, len(target.nodes))
         values[:, nodes, nodes] = -2 * np.sinh(tuning[:, nodes]) / fraction
-        return values
+        return self.empirical.corrected(values, dimensions)
 
     def matrix(self, dimensions: Floats) -> CouplingMatrix:
         return replace(self.plan.matrix, values=self.matrices(dimensions[None])[0])

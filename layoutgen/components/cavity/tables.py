@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +13,8 @@ from layoutgen.components.cavity.shapes import Joint, Tap
 from layoutgen.components.curve import Curve, at_frequency
 from layoutgen.components.store import StoredTable
 from layoutgen.geometry.housing import Sizes
+from layoutgen.inputs.dimension_table import DimensionTable
+from layoutgen.model.empirical import sampled
 
 TABULATED_S_PER_M = 5.8e7
 
@@ -70,6 +73,18 @@ class Cavities:
     k_by_screw: dict[Joint, Curve]
     taps: dict[Tap, Curve]
 
+    def curves(self) -> dict[str, DimensionTable]:
+        """As a user's own tables give them, with the screws at mid travel."""
+        depth, tuning = self.sizes.depth_mm, self.tuning_by_gap
+        found = [sampled(joint, "k", curve.x.tolist(), curve) for joint, curve in self.k.items()]
+        for tap, curve in self.taps.items():
+            found.append(sampled(f"{tap} tap", "external Q", curve.x.tolist(), partial(_external_q, curve)))
+        posts = (depth - tuning.x[::-1]).tolist()
+        found.append(
+            sampled("post", "frequency", posts, lambda mm: self.hertz * np.exp(tuning(tuning.within(depth - mm))))
+        )
+        return {each.dimension: each for each in found}
+
     def coupling(self, joint: Joint, mm: Floats, screw_share: Floats) -> Floats:
         """A screw's effect grows with its window, and does not depend on a wire's height."""
         k = self.k[joint](mm)
@@ -77,6 +92,10 @@ class Cavities:
             return k
         added = self.k_by_screw[joint](np.clip(screw_share, *shapes.SCREW_SHARES[[0, -1]]))
         return k + added * (k / self.k[joint].y[2] if joint == "window" else 1)
+
+
+def _external_q(tap: Curve, mm: Floats) -> Floats:
+    return np.exp(tap(mm)[:, 0])
 
 
 def look_up_cavities(tables: CavityTables, hertz: float, sizes: Sizes, conductivity_s_per_m: float) -> Cavities:

@@ -13,6 +13,7 @@ from layoutgen.components.microstrip.filters.group import ResonatorGroup
 from layoutgen.components.netlist import CircuitModel
 from layoutgen.geometry.layout import Layout
 from layoutgen.model.cell import LineCell, MatrixCell, large_steps
+from layoutgen.model.empirical import Empirical
 from layoutgen.model.parameter import GRID_MM, SPARE_MM, Values
 from layoutgen.placement.board.drawing import callouts
 from layoutgen.placement.board.placement import Placement
@@ -71,13 +72,16 @@ class FilterCell(MatrixCell):
     Its large steps are sized for the dimensions `about`.
     """
 
-    def __init__(self, group: ResonatorGroup, about: Floats | None = None, placement: Placement | None = None) -> None:
-        self.group, self.placement, self.controls = group, placement, group.controls
-        self.parameters, self.summary, self.fixed_mm = (
-            group.parameters(group.feeds.models),
-            group.summary,
-            group.fixed_mm(group.feeds.models),
-        )
+    def __init__(
+        self,
+        group: ResonatorGroup,
+        about: Floats | None = None,
+        placement: Placement | None = None,
+        empirical: Empirical = MatrixCell.empirical,
+    ) -> None:
+        self.group, self.placement, self.controls, self.empirical = group, placement, group.controls, empirical
+        self.parameters = empirical.narrowed(group.parameters(group.feeds.models))
+        self.summary, self.fixed_mm = group.summary, group.fixed_mm(group.feeds.models)
         if about is not None:
             large = zip(self.parameters, large_steps(group.matrices, about, group.ranges[1], GRID_MM), strict=True)
             self.parameters = [replace(each, step=min(step, each.step / 3)) for each, step in large]
@@ -100,7 +104,7 @@ class FilterCell(MatrixCell):
         return rows[np.abs(rows).max(axis=1) > 1e-9], slack[np.abs(rows).max(axis=1) > 1e-9, -1]
 
     def matrices(self, dimensions: Floats) -> Floats:
-        return self.group.matrices(dimensions)
+        return self.empirical.corrected(self.group.matrices(dimensions), dimensions)
 
     def matrix(self, dimensions: Floats) -> CouplingMatrix:
         return replace(self.group.target, values=self.matrices(dimensions[None])[0])

@@ -17,6 +17,8 @@ FeedKind = Literal["back tap", "side tap", "coupled"]
 # side to back, and one astride the gap between two others. Hairpins and interdigital strips lie side by side, opposed,
 # and combline strips alike. Edge-coupled strips overlap by half their length.
 Pairing = Literal["electric", "magnetic", "mixed", "corner", "electric apex", "magnetic apex", "alike", "staggered"]
+SIZE_RANGE = 0.05  # how far tuning may change folded resonators' common size
+LENGTH_RANGE = (0.85, 1.25)  # of a straight strip's tabulated length. A tapped one needs the most.
 NARROW = 0.4  # of the usual strip's width
 
 

@@ -7,13 +7,12 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import REFERENCE_OHM
-from layoutgen.components.microstrip.filters.families import FeedKind
+from layoutgen.components.microstrip.filters.families import SIZE_RANGE, FeedKind
 from layoutgen.components.microstrip.filters.shapes import Feed, neck_width
 from layoutgen.components.microstrip.filters.tables import Resonators
 from layoutgen.components.microstrip.line_models import LineModels, even_microns
 from layoutgen.geometry.route import Heading
 
-SIZE_RANGE = 0.05  # how far tuning may change the resonators' common size
 OFF_CORNER_MM = 0.15  # a tap any nearer to a corner would leave a step too small to etch or to mesh
 ROOM = 1.25  # a feed is chosen only if tuning could change its external Q by this factor either way, where one can be
 COST: dict[FeedKind, float] = {"back tap": 0.0, "side tap": 0.5, "coupled": 1.0}

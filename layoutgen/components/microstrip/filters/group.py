@@ -15,16 +15,16 @@ from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.variation import Effect, nominal
 from layoutgen.components.component import Block, Box, Drawing, Footprint, Sizes, rectangle
 from layoutgen.components.microstrip.filters.arrangement import Pair, Plan
-from layoutgen.components.microstrip.filters.families import Family
-from layoutgen.components.microstrip.filters.feeds import SIZE_RANGE, Feeds
+from layoutgen.components.microstrip.filters.families import LENGTH_RANGE, SIZE_RANGE, Family
+from layoutgen.components.microstrip.filters.feeds import Feeds
 from layoutgen.components.microstrip.filters.shapes import Bar, Feed, resonator
 from layoutgen.components.microstrip.line_models import LineModels, even_microns
+from layoutgen.model.empirical import Entries
 from layoutgen.model.parameter import GRID_MM, Parameter, Values
 from layoutgen.synthesis.filter import chain_name
 
 PORTS = ("input", "output")
 TRIM_RANGE = (0.3, 2.0)  # of the tabulated slot or split
-LENGTH_RANGE = (0.85, 1.25)  # of a straight strip's tabulated length. A tapped one needs the most.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,16 @@ class ResonatorGroup(Block):
             | {f"gap_{nodes[a]}_{nodes[b]}": (a, b) for a, b in self.plan.pairings}
             | {f"{trim}_{nodes[k]}": (k, k) for k in range(2, len(nodes))}
         )
+
+    @property
+    def tabulated(self) -> dict[str, tuple[str, Entries]]:
+        """For each dimension that a table is against, that table's label and the entries that it sets."""
+        label, own = self.feeds.tables.label, [(a, b) for a, b in self.controls.values() if a == b]
+        found: dict[str, tuple[str, Entries]] = {self.family.size: (label(None), own)} if self.family.size else {}
+        for name, pair in self.controls.items():
+            if pair not in own or not self.family.size:
+                found[name] = label(self.fed[pair].kind if pair in self.fed else self.plan.pairings.get(pair)), [pair]
+        return found
 
     @cached_property
     def ranges(self) -> Floats:

@@ -8,10 +8,20 @@ import numpy as np
 
 from layoutgen.arrays import Floats
 from layoutgen.components.curve import Curve, at_frequency
-from layoutgen.components.microstrip.filters.families import FeedKind, Pairing, Proportions, Style, proportions
+from layoutgen.components.microstrip.filters.families import (
+    LENGTH_RANGE,
+    SIZE_RANGE,
+    FeedKind,
+    Pairing,
+    Proportions,
+    Style,
+    proportions,
+)
 from layoutgen.components.store import StoredTable
 from layoutgen.geometry.process import Process
+from layoutgen.inputs.dimension_table import DimensionTable
 from layoutgen.inputs.stackup import StoredStackup
+from layoutgen.model.empirical import sampled
 
 WEAK = 0.002  # couplings interpolate as logarithms above this, and linearly through a change of sign below it
 
@@ -61,6 +71,7 @@ def feed_positions(kind: FeedKind, sizes: Proportions, size_mm: float, gaps_mm: 
 class Resonators:
     """One style's tables at one frequency."""
 
+    hertz: float
     sizes: Proportions
     size_mm: float
     unloaded_q: float
@@ -78,11 +89,42 @@ class Resonators:
         values = self.k(pairing, self.squashed_k[pairing].x)
         return float(max(values.min(), WEAK / 10)), float(values[0])
 
+    def label(self, of: Pairing | FeedKind | None) -> str:
+        """What a table calls the dimension of a coupling or a feed, or else the one that sets the frequency."""
+        family = self.sizes.family
+        if of in family.pairings:
+            return f"{of} gap" if len(family.pairings) > 1 else "gap"
+        return "feed gap" if of == "coupled" else of or family.size or family.trim
+
+    def curves(self) -> dict[str, DimensionTable]:
+        """As a user's own tables give them. The frequency is solved at one size, and scaled by the strip's length."""
+        found, family = [], self.sizes.family
+        for pairing, gaps in self.squashed_k.items():
+            span = gaps.x[0], self.gap_for(pairing, 0)
+            found.append(sampled(self.label(pairing), "k", span, partial(self.k, pairing)))
+        for kind, curve in self.log_external_q.items():
+            found.append(sampled(self.label(kind), "external Q", curve.x.tolist(), partial(_exp_of, curve)))
+        sizes = self.size_mm * np.array((1 - SIZE_RANGE, 1 + SIZE_RANGE) if family.size else LENGTH_RANGE)
+        per_mm = family.lengthening[0] / self.sizes.half_wave_mm
+        found.append(
+            sampled(
+                self.label(None),
+                "frequency",
+                sizes.tolist(),
+                lambda mm: self.hertz / (1 + per_mm * (mm - self.size_mm)),
+            )
+        )
+        return {each.dimension: each for each in found}
+
     def gap_for(self, pairing: Pairing, k: float) -> float:
         """For a coupling of this size, or the nearest that the table holds."""
         curve = self.squashed_k[pairing]
         wanted = np.arcsinh(np.clip(abs(k), *self.k_range(pairing)) / WEAK) * np.sign(curve.y[0])
         return curve.where(float(np.clip(wanted, curve.y.min() + 1e-9, curve.y.max() - 1e-9)))
+
+
+def _exp_of(curve: Curve, mm: Floats) -> Floats:
+    return np.exp(curve(mm))
 
 
 def look_up_resonators(
@@ -94,6 +136,7 @@ def look_up_resonators(
     size = sizes.rough_size_mm * float(across(np.divide([row.size_mm for row in rows], rough)))
     places = {kind: feed_positions(kind, sizes, size, tables.gaps_mm) for kind in rows[0].external_q}
     return Resonators(
+        hertz,
         sizes,
         size,
         float(np.exp(np.interp(np.log(hertz), np.log(known), np.log([row.unloaded_q for row in rows])))),

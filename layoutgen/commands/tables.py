@@ -71,7 +71,7 @@ def _curves(
         curves, own = cavities.curves(), cavities.sizes
         sizes = f"cavities {own.cavity_mm:g} mm across and {own.depth_mm:g} mm deep with {own.post_mm:g} mm posts"
     else:
-        found = feeds_for(spec, styles_for(spec)[0][0], False, progress).tables
+        found = feeds_for(spec, styles_for(spec)[0][0], "usual", progress).tables
         curves, sizes = (
             found.curves(),
             f"{found.sizes.family.noun}s of {found.sizes.strip_mm:g} mm strip, {found.size_mm:.2f} mm long",

@@ -95,7 +95,9 @@ def _filter(request: Request[Any], stored: StoredDesign | None, shown: tuple[Ban
         cell = replace(candidate.cell, about=candidate.dimensions)
     else:
         style = stored.resonator or printed_filter.styles_for(spec)[0][0]
-        candidate, objective = printed_filter.unpolished(spec, progress, variations_of(spec), style, stored.order)
+        candidate, objective = printed_filter.unpolished(
+            spec, progress, variations_of(spec), style, stored.order, stored.wide
+        )
         group, about = candidate.cell.group, stored.candidate(candidate.cell).dimensions
         models, given = group.feeds.models, {"Feeds": group.feeds, "Plan": group.plan}
         cell = FilterCell(

@@ -61,7 +61,8 @@ class StoredArray(Entry):
 class StoredDesign(Entry):
     """`ladder` is a cascade's order, and how its two sides are joined next to the radios.
 
-    A filter has an `order`, and a printed one a `resonator`. `gave_way` counts from 0 the goals that tuning let go.
+    A filter has an `order`, and a printed one a `resonator` whose strip may be `wide`. `gave_way` counts from 0 the
+    goals that tuning let go.
     """
 
     format: Literal[1] = 1
@@ -73,6 +74,7 @@ class StoredDesign(Entry):
     gave_way: tuple[int, ...] = ()
     order: int = 1
     resonator: Style | None = None
+    wide: bool = False
     board: StoredBoard | None = None
     array: StoredArray | None = None
     ladder: tuple[int, Joint] | None = None
@@ -125,7 +127,9 @@ def _stored(proposal: Proposal) -> StoredDesign:
         )
         if isinstance(cell, BoardCell | FilterCell) and cell.placement:
             found.board = _board(cell.placement)
-            found.resonator = cell.group.feeds.tables.sizes.style if isinstance(cell, FilterCell) else None
+            if isinstance(cell, FilterCell):
+                sizes = cell.group.feeds.tables.sizes
+                found.resonator, found.wide = sizes.style, sizes.width == "wide"
         elif isinstance(cell, ArrayCell):
             found.array = StoredArray(elements=list(cell.elements), about=cell.about.tolist(), play_mm=cell.play_mm)
         elif cell.shortest_cable_mm:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic
 
 import numpy as np
@@ -10,8 +11,9 @@ from layoutgen.errors import InputError
 from layoutgen.inputs.goals import GROUP_DELAY
 from layoutgen.inputs.spec import Brief
 from layoutgen.model.cell import AnyCell, Candidate
-from layoutgen.model.merit import circuit_margin_db
+from layoutgen.model.merit import circuit_margin_db, circuit_merit
 from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.optimisers import Merit
 
 CONFLICT_DB = 1.0  # a miss on the circuit model that full-wave tuning will not make up
 MOST_YIELDING, MOST_ORDERS = 3, 3
@@ -26,27 +28,44 @@ class Attempt(Generic[AnyCell]):
     start: Candidate[AnyCell]
     polished: Candidate[AnyCell]
     objective: FilterObjective
-    margin_db: float
+
+    @cached_property
+    def merit(self) -> Merit:
+        return circuit_merit(self.polished.cell, self.objective)(self.polished.dimensions[None])
+
+    @property
+    def margin_db(self) -> float:
+        return float(self.merit.margins[0].min())
 
 
 def by_order(
     spec: Brief, at_least: Callable[[int], Filter[AnyCell]], polish: Polish[AnyCell]
 ) -> Iterator[Attempt[AnyCell]]:
-    """The least order. If the rejection goals choose it, the next ones follow until one misses them by more."""
+    """The least order that meets its goals at the corners of the process too; or else the best of the lowest few.
+
+    Only an order that the rejection goals choose may rise.
+    """
     is_open = spec.band_pass and not spec.band_pass.order and any(goal.name == "rejection" for goal in spec.goals)
-    order, last = 0, -np.inf
+    order, last, held = 0, -np.inf, list[Attempt[AnyCell]]()
+
+    def best_first() -> list[Attempt[AnyCell]]:
+        return sorted(held, key=lambda each: (each.margin_db <= 0, -each.merit.total[0]))
+
     for _ in range(MOST_ORDERS if is_open else 1):
         try:
             start, objective = at_least(order + 1)
         except InputError:
             if not order:
                 raise
-            return
-        margin_db = circuit_margin_db(polished := polish(start, objective), objective)
-        if margin_db < min(last, 0) or objective.own.order == order:
-            return
-        yield Attempt(start, polished, objective, margin_db)
-        order, last = objective.own.order, margin_db
+            break
+        attempt = Attempt(start, polish(start, objective), objective)
+        if attempt.margin_db < min(last, 0) or objective.own.order == order:
+            break
+        order, last, held = objective.own.order, attempt.margin_db, [*held, attempt]
+        if attempt.merit.least[0, :2].min() > 0:
+            yield from best_first()
+            held = []
+    yield from best_first()
 
 
 def attainable(attempt: Attempt[AnyCell], polish: Polish[AnyCell]) -> Filter[AnyCell]:

@@ -46,12 +46,7 @@ NEARLY = 1.5
 def propose_filter(
     spec: CavitySpec, shown: tuple[Band, ...], progress: Progress
 ) -> tuple[Candidate[CavityCell], FilterObjective]:
-    missed = []
-    for attempt in by_order(spec, partial(unpolished, spec, shown, progress), polished):
-        if attempt.margin_db > 0:
-            return attempt.polished, attempt.objective
-        missed.append(attempt)
-    return attainable(missed[-1], polished)
+    return attainable(next(by_order(spec, partial(unpolished, spec, shown, progress), polished)), polished)
 
 
 def filter_cavities(spec: CavitySpec, progress: Progress) -> Cavities:

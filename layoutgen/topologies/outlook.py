@@ -30,7 +30,7 @@ def likely_q(brief: Brief) -> float | None:
             q = cavity_tables_for(brief.process, _never_compute).unloaded_q(hertz, brief.process.conductivity_s_per_m)
         elif isinstance(brief, Spec):
             q = resonators_of(
-                brief.process, hertz, printed_filter.styles_for(brief)[0][0], False, _never_compute
+                brief.process, hertz, printed_filter.styles_for(brief)[0][0], "usual", _never_compute
             ).unloaded_q
     return q if q > 0 else None
 

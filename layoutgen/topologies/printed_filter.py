@@ -10,7 +10,7 @@ from layoutgen.circuit.rotation import cascaded, transmission_zeros
 from layoutgen.circuit.sections import Sections, sections_of
 from layoutgen.circuit.variation import Variation
 from layoutgen.components.microstrip.filters.arrangement import Plan, plan_for
-from layoutgen.components.microstrip.filters.families import FAMILIES, Style
+from layoutgen.components.microstrip.filters.families import FAMILIES, WIDEST, Style, Width, proportions
 from layoutgen.components.microstrip.filters.feeds import Feeds
 from layoutgen.components.microstrip.filters.group import PORTS, ResonatorGroup
 from layoutgen.components.microstrip.filters.tabulation import resonators_of
@@ -59,11 +59,12 @@ def designs(spec: Spec, progress: Progress, variations: tuple[Variation, ...]) -
     """
     styles, passed_over = styles_for(spec)
     missed, refusals, is_met = list[Attempt[FilterCell]](), list[InputError](), False
-    for style in styles:
-        words, own = FAMILIES[style].noun + "s", []
+    kinds = [(style, wide) for style in styles for wide in (False, True) if not wide or _may_widen(spec, style)]
+    for style, wide in kinds:
+        words, own = ("wide " if wide else "narrower " * ((style, True) in kinds)) + FAMILIES[style].noun + "s", []
         try:
-            attempts = by_order(spec, partial(unpolished, spec, progress, variations, style), polished)
-            for attempt in islice(attempts, None if len(styles) == 1 else 2):
+            attempts = by_order(spec, partial(unpolished, spec, progress, variations, style, wide=wide), polished)
+            for attempt in islice(attempts, None if len(kinds) == 1 else 2):
                 own.append(attempt)
                 if attempt.margin_db > 0:
                     yield _placed(spec, _explained(attempt.polished, passed_over)), attempt.objective
@@ -111,8 +112,17 @@ def styles_for(spec: Spec) -> tuple[list[Style], list[str]]:
     return (clear, passed_over) if clear else (suited, [])
 
 
+def _may_widen(spec: Spec, style: Style) -> bool:
+    """Where loss counts, and the wavelength has kept a hairpin's strip narrow for its board."""
+    asked = two_port(spec)
+    strip_mm = proportions(spec.process, asked.matrix.centre_hz, style, "wide").strip_mm
+    is_lossy = any(goal.name == "insertion_loss" for goal in spec.goals)
+    return style == "hairpin" and is_lossy and not asked.tables and strip_mm < WIDEST * spec.process.stackup.height_mm
+
+
 def _explained(design: Candidate[FilterCell], passed_over: list[str]) -> Candidate[FilterCell]:
-    note = f"The filter has {design.cell.group.family.noun}s, since {'; '.join(passed_over)}."
+    sizes = design.cell.group.feeds.tables.sizes
+    note = f"The filter has {'wide ' * (sizes.width == 'wide')}{sizes.family.noun}s, since {'; '.join(passed_over)}."
     return replace(design, notes=(*design.notes, note)) if passed_over else design
 
 
@@ -137,14 +147,20 @@ def polished(design: Candidate[FilterCell], objective: FilterObjective) -> Candi
 
 
 def unpolished(
-    spec: Spec, progress: Progress, variations: tuple[Variation, ...], style: Style, lowest_order: int = 1
+    spec: Spec,
+    progress: Progress,
+    variations: tuple[Variation, ...],
+    style: Style,
+    lowest_order: int = 1,
+    wide: bool = False,
 ) -> Filter[FilterCell]:
     """An open order may rise to fit the board. Strips are made narrow if a coupling is too strong for wide ones."""
     asked = two_port(spec)
     asked = replace(asked, auto_zeros=asked.auto_zeros and style == "open-loop")
     nearest: list[tuple[Plan, Feeds]] = []
-    for narrow in (False, True):
-        feeds = feeds_for(spec, style, narrow, progress)
+    widths: list[Width] = ["wide"] if wide else ["usual", "narrow"]
+    for width in widths:
+        feeds = feeds_for(spec, style, width, progress)
         found = first = synthesise(spec, asked, feeds.tables.unloaded_q, lowest_order)
         while True:
             for plan in filter(None, (plan_for(sections, feeds) for sections in _forms(found))):
@@ -162,10 +178,10 @@ def unpolished(
     raise InputError(f"{spec.source}: {beyond_tables(plan, feeds)}")
 
 
-def feeds_for(spec: Spec, style: Style, narrow: bool, progress: Progress) -> Feeds:
+def feeds_for(spec: Spec, style: Style, width: Width, progress: Progress) -> Feeds:
     models, hertz = line_models_of(spec, progress), two_port(spec).matrix.centre_hz
     try:
-        return Feeds(models, resonators_of(spec.process, hertz, style, narrow, progress))
+        return Feeds(models, resonators_of(spec.process, hertz, style, width, progress))
     except NoResonanceError as error:
         raise InputError(
             f"{spec.source}: bands: {spec.process.name} is too thick or too lossy for this filter: {error}; "

@@ -69,6 +69,7 @@ def with_stop_bands(tuned: MatrixSurrogate, objective: FilterObjective, stage: S
     """
     far = whole(tuned.trials.solve(tuned.model.cell.shape(tuned.about), FAR_MESH, objective.sweeps()[1:]))
     network, stops = joined([tuned.model.solved, far]), list[float]()
+    tuned.trials.progress(f"With the far stop bands: {objective.scorecard.brief(objective.scorecard.figures(network))}")
     margins = {goal: objective.margin_db(network, (goal,)) for goal in objective.far_goals if goal in objective.firm}
     margin_db = min([tuned.margin_db, *margins.values()])
     if not stage.solves or margin_db < HOPELESS or min(margins.values(), default=CLEAR) >= CLEAR:

@@ -157,7 +157,7 @@ def test_bad_input_gets_one_line_and_leaves_the_earlier_folder_whole(pair, draft
 def test_a_band_beyond_the_tables_is_refused(pair, cases, tmp_path):
     network = read_network(cases / "monopole-pair.s2p")
     pair.write_text(pair.read_text().replace("2.4-2.4835 GHz", "9.6-9.9 GHz"))
-    with pytest.raises(layoutgen.InputError, match=r"outside the tables of fr4-1\.6mm"):
+    with pytest.raises(layoutgen.InputError, match=r"outside the 0.3-6.78 GHz that fr4-1\.6mm serves; use a thinner"):
         layoutgen.build(pair, tmp_path / "out", antennas=skrf.Network(f=4 * network.f, f_unit="Hz", s=network.s))
     assert not (tmp_path / "out").exists()
 

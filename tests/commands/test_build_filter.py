@@ -90,7 +90,7 @@ def test_a_form_that_cannot_be_printed_is_rotated_to_one_that_can(tmp_path):
         (FILTER | {"order": 4, "zeros": ["±2j"], "resonator": "hairpin"}, 'coupling 1-4; use "open-loop"'),
         (MATRIX | {"couplings": {"S-1": 1, "1-2": 1, "2-L": 1, "S-L": -0.1}}, "no place for coupling S-L"),
         (MATRIX | {"ports": ["A", "B", "C"], "couplings": {"A-1": 1, "1-B": 1, "1-C": 1}}, "two ports, not 3"),
-        (FILTER | {"order": 3, "bands": ["9-9.3 GHz"]}, "outside the tables"),
+        (FILTER | {"order": 3, "bands": ["19-19.6 GHz"]}, "GHz that ro4003c-0.813mm serves; use a thinner board"),
     ],
 )
 def test_what_cannot_be_printed_is_refused_by_name(spec, message, tmp_path):
@@ -98,10 +98,10 @@ def test_what_cannot_be_printed_is_refused_by_name(spec, message, tmp_path):
         layoutgen.build(spec, tmp_path / "out", draft=True)
 
 
-@pytest.mark.parametrize(("band", "cause"), [("2-2.8 GHz", "1-2 needs k.*smallest gap"), ("2400-2402 MHz", "widen")])
+@pytest.mark.parametrize(("band", "cause"), [("2-3.1 GHz", "1-2 needs k.*smallest gap"), ("2400-2402 MHz", "widen")])
 def test_a_coupling_beyond_the_process_is_refused_with_a_band_that_builds(band, cause, tmp_path):
     with pytest.raises(layoutgen.InputError, match=cause) as refusal:
-        layoutgen.build(FILTER | {"order": 4, "bands": [band]}, tmp_path, draft=True)
+        layoutgen.build(FILTER | {"order": 4, "bands": [band], "resonator": "hairpin"}, tmp_path, draft=True)
     nearest = re.search(r"\((.*Hz)\)", str(refusal.value))[1]
     assert layoutgen.build(FILTER | {"order": 4, "bands": [nearest]}, tmp_path, draft=True).report["drc"] == []
 

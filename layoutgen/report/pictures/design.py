@@ -10,6 +10,7 @@ from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.model.cell import Candidate, Cell
 from layoutgen.placement.board.cells import BoardCell
+from layoutgen.report.matrices import matrix_data
 from layoutgen.report.pictures.coupling import coupling_graph
 from layoutgen.report.pictures.schematic import schematic
 from layoutgen.report.pictures.sheet import BLUE, INK, LAMINATE, Sheet, beside
@@ -23,7 +24,10 @@ def design_pictures(candidate: Candidate[Cell]) -> dict[str, str]:
     if isinstance(cell, BoardCell):
         found["The circuit."] = circuit_picture(cell.model.netlist)
     elif matrix := cell.matrix(dimensions):
-        found["The couplings that the tables give for these dimensions."] = coupling_graph(matrix.values, matrix.nodes)
+        listed = matrix_data(matrix)
+        found["The couplings that the tables give for these dimensions."] = coupling_graph(
+            listed["values"], listed["nodes"]
+        )
     values = cell.values(dimensions)
     if callouts := {
         f"{name} {values[name]:.2f}": at for name, at in cell.callouts(dimensions).items() if name in values

@@ -19,7 +19,10 @@ FeedKind = Literal["back tap", "side tap", "coupled"]
 Pairing = Literal["electric", "magnetic", "mixed", "corner", "electric apex", "magnetic apex", "alike", "staggered"]
 SIZE_RANGE = 0.05  # how far tuning may change folded resonators' common size
 LENGTH_RANGE = (0.85, 1.25)  # of a straight strip's tabulated length. A tapped one needs the most.
-NARROW = 0.4  # of the usual strip's width
+# A narrow strip couples more strongly, and a wide one has less loss.
+Width = Literal["usual", "narrow", "wide"]
+WIDTHS: dict[Width, float] = {"usual": 1.0, "narrow": 0.4, "wide": 1.6}
+WIDEST = 2.5  # of the board's height. A wider strip radiates what it saves.
 
 
 @dataclass(frozen=True)
@@ -62,10 +65,10 @@ FAMILIES: dict[Style, Family] = {
 
 @dataclass(frozen=True)
 class Proportions:
-    """One family's fixed sizes, which its tables are computed for. A `narrow` strip couples more strongly."""
+    """One family's fixed sizes, which its tables are computed for."""
 
     style: Style
-    narrow: bool
+    width: Width
     half_wave_mm: float  # a rough one
     via: Strip  # the pad round a via, and its drill
     strip_mm: float
@@ -91,13 +94,16 @@ class Proportions:
         return {"hairpin": self.slot_mm, "open-loop": self.split_mm}.get(self.style, size_mm)
 
 
-def proportions(process: Process, hertz: float, style: Style, narrow: bool = False) -> Proportions:
-    """A wide strip has less loss, but must leave room inside a small loop."""
+def proportions(process: Process, hertz: float, style: Style, width: Width = "usual") -> Proportions:
+    """The usual strip is as wide as leaves room inside a small loop."""
     height, rules, family, via = process.stackup.height_mm, process.rules, FAMILIES[style], empty_tables(process).strip
     half_wave = LIGHT_MM_PER_S / hertz / np.sqrt(0.7 * process.stackup.permittivity + 0.3) / 2
     via = Strip(via.drill_mm + 2 * rules.annular_ring_mm + 0.004, via.drill_mm)
-    usual = 1 / np.hypot(1 / (2.5 * height), family.slenderness / half_wave)
-    strip = max(usual * (NARROW if narrow else 1), rules.width_mm, via.width_mm * family.shorted)
-    slot, split = max(1.5 * strip, 0.9 * usual, 3 * rules.gap_mm), max(0.055 * half_wave, 3 * rules.gap_mm)
+    usual = 1 / np.hypot(1 / (WIDEST * height), family.slenderness / half_wave)
+    strip = max(usual * WIDTHS[width], rules.width_mm, via.width_mm * family.shorted)
+    slot, split = (
+        max(1.5 * min(strip, max(usual, rules.width_mm)), 0.9 * usual, 3 * rules.gap_mm),
+        max(0.055 * half_wave, 3 * rules.gap_mm),
+    )
     sizes = (strip, slot, split, max(0.4 * strip, rules.width_mm), 1.5 * strip)
-    return Proportions(style, narrow, float(half_wave), via, *(even_microns(float(mm) + 0.001) for mm in sizes))
+    return Proportions(style, width, float(half_wave), via, *(even_microns(float(mm) + 0.001) for mm in sizes))

@@ -15,7 +15,7 @@ from layoutgen.components.component import rectangle
 from layoutgen.components.microstrip.filters.families import FeedKind, Pairing, Proportions
 from layoutgen.components.microstrip.filters.shapes import Bar, Feed, lead, neck_width, resonator
 from layoutgen.components.microstrip.filters.tables import Resonator, feed_positions
-from layoutgen.components.microstrip.fixtures import Bench, pole_of
+from layoutgen.components.microstrip.fixtures import Bench, NoResonanceError, pole_of
 from layoutgen.geometry.layout import Port, Via
 from layoutgen.geometry.route import DOWN, LEFT, RIGHT, UP, Heading, on_grid
 
@@ -61,7 +61,9 @@ class ResonatorBench:
             pull={kind: [hertz / alone[0] - 1 for hertz, _ in found] for kind, found in fed.items()},
         )
 
-    def resonance(self, size_mm: float, kind: FeedKind | None = None, position: float = 0.0) -> tuple[float, float]:
+    def resonance(
+        self, size_mm: float, kind: FeedKind | None = None, position: float = 0.0, may_rise: bool = True
+    ) -> tuple[float, float]:
         """The frequency and the Q of one resonator, alone or loaded by a feed that ends in 50 ohm."""
         loop = self._loop(size_mm, 0j, UP)
         parts, ports = list[shapely.Polygon](), [loop.probe(-1)]
@@ -70,10 +72,18 @@ class ResonatorBench:
             neck, end = feed.draw(loop, position, self.sizes.finger_mm)
             line, port = lead(end, feed.heading(UP), 2 * self.line_mm, self.line_mm)
             parts, ports = [*(rectangle(*box) for box in neck), line], [*ports, port]
-        response = self._solve([loop], parts, ports, 0.3)
         # A straight strip's taps load it down to a Q of about 2, whose pole needs the whole sweep.
-        reflected, reach = response.s[:, 0, 0], (25 if self.sizes.family.size else 160) if kind else 8
-        pole = pole_of(response.hertz, (1 + reflected) / (1 - reflected), reach)[0]
+        is_heavy = bool(kind and not self.sizes.family.size)
+        response = self._solve([loop], parts, ports, 0.3)
+        reflected, reach = response.s[:, 0, 0], 160 if is_heavy else 25 if kind else 8
+        try:
+            pole = pole_of(response.hertz, (1 + reflected) / (1 - reflected), reach)[0]
+        except NoResonanceError:
+            if not (is_heavy and may_rise):
+                raise
+            # So heavy a load can pull the resonance above the sweep.
+            higher = replace(self, bench=replace(self.bench, hertz=1.4 * self.bench.hertz))
+            return higher.resonance(size_mm, kind, position, may_rise=False)
         return pole.real, pole.real / (2 * abs(pole.imag))
 
     def coupling(self, size_mm: float, pairing: Pairing, gap_mm: float) -> float:

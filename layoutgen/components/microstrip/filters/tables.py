@@ -15,6 +15,7 @@ from layoutgen.components.microstrip.filters.families import (
     Pairing,
     Proportions,
     Style,
+    Width,
     proportions,
 )
 from layoutgen.components.store import StoredTable
@@ -128,11 +129,11 @@ def _exp_of(curve: Curve, mm: Floats) -> Floats:
 
 
 def look_up_resonators(
-    tables: ResonatorTables, process: Process, style: Style, hertz: float, narrow: bool = False
+    tables: ResonatorTables, process: Process, style: Style, hertz: float, width: Width = "usual"
 ) -> Resonators:
     known, rows = [row.hertz for row in tables.rows], [row.styles[style] for row in tables.rows]
-    across, sizes = partial(at_frequency, known, hertz), proportions(process, hertz, style, narrow)
-    rough = [proportions(process, at, style, narrow).rough_size_mm for at in known]
+    across, sizes = partial(at_frequency, known, hertz), proportions(process, hertz, style, width)
+    rough = [proportions(process, at, style, width).rough_size_mm for at in known]
     size = sizes.rough_size_mm * float(across(np.divide([row.size_mm for row in rows], rough)))
     places = {kind: feed_positions(kind, sizes, size, tables.gaps_mm) for kind in rows[0].external_q}
     return Resonators(

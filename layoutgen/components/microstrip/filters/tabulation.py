@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from layoutgen.components.curve import preferred_hz
-from layoutgen.components.microstrip.filters.families import Style, proportions
+from layoutgen.components.microstrip.filters.families import Style, Width, proportions
 from layoutgen.components.microstrip.filters.fixtures import ResonatorBench
 from layoutgen.components.microstrip.filters.tables import Resonators, ResonatorTables, Row, look_up_resonators
 from layoutgen.components.microstrip.fixtures import Bench, NoResonanceError
@@ -50,29 +50,29 @@ def _row(
     hertz: float,
     gaps_mm: list[float],
     styles: tuple[Style, ...] = SHIPPED,
-    narrow: bool = False,
+    width: Width = "usual",
 ) -> Row:
     bench, line_mm = Bench(process.stackup, hertz), line_models(process, Lookup(lines, hertz)).line_mm
-    benches = {style: ResonatorBench(bench, proportions(process, hertz, style, narrow), line_mm) for style in styles}
+    benches = {style: ResonatorBench(bench, proportions(process, hertz, style, width), line_mm) for style in styles}
     return Row(hertz=hertz, styles={style: each.tabulate(gaps_mm) for style, each in benches.items()})
 
 
 def resonator_tables_near(
-    process: Process, hertz: float, style: Style, narrow: bool, progress: Progress
+    process: Process, hertz: float, style: Style, width: Width, progress: Progress
 ) -> ResonatorTables:
     """The shipped tables, or else one row of this style near the frequency."""
-    shipped = _KIND.shipped(process) if style in SHIPPED and not narrow else None
+    shipped = _KIND.shipped(process) if style in SHIPPED and width == "usual" else None
     if shipped and shipped.rows[0].hertz <= hertz <= shipped.rows[-1].hertz:
         return shipped
     axes, at = empty_resonator_tables(process), preferred_hz(hertz)
-    call = partial(_row, process, tables_near(process, at, progress, False), at, axes.gaps_mm, (style,), narrow)
-    title = f"the {'narrow ' * narrow}{style} tables of {process.name} near {at / 1e9:g} GHz"
+    call = partial(_row, process, tables_near(process, at, progress, False), at, axes.gaps_mm, (style,), width)
+    title = f"the {f'{width} ' * (width != 'usual')}{style} tables of {process.name} near {at / 1e9:g} GHz"
     return axes.model_copy(update={"rows": tuple(computed(Row, [call], title, progress))})
 
 
-def resonators_of(process: Process, hertz: float, style: Style, narrow: bool, progress: Progress) -> Resonators:
-    tables = resonator_tables_near(process, hertz, style, narrow, progress)
-    return look_up_resonators(tables, process, style, hertz, narrow)
+def resonators_of(process: Process, hertz: float, style: Style, width: Width, progress: Progress) -> Resonators:
+    tables = resonator_tables_near(process, hertz, style, width, progress)
+    return look_up_resonators(tables, process, style, hertz, width)
 
 
 _KIND = TableKind("resonators", empty_resonator_tables, _rows)

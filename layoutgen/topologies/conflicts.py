@@ -49,7 +49,9 @@ def by_order(
     order, last, held = 0, -np.inf, list[Attempt[AnyCell]]()
 
     def best_first() -> list[Attempt[AnyCell]]:
-        return sorted(held, key=lambda each: (each.margin_db <= 0, -each.merit.total[0]))
+        """Full wave finds less rejection than the matrix has, so no order below the best is worth a try."""
+        ranks = [(each.margin_db > 0, each.merit.total[0]) for each in held]
+        return held[ranks.index(max(ranks)) :] if held else []
 
     for _ in range(MOST_ORDERS if is_open else 1):
         try:

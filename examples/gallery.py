@@ -5,6 +5,7 @@ python examples/gallery.py [NAME...]
 
 import re
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from shapely import Point
 
 import layoutgen
 from layoutgen.artwork.folder import read_build
+from layoutgen.components.microstrip.filters.families import FAMILIES
 from layoutgen.inputs.report import read_housing
 from layoutgen.inputs.touchstone import read_touchstone
 from layoutgen.metrics.decoupling import bare
@@ -47,6 +49,27 @@ def save_pictures(folder):
         start = re.sub(r' (style|width|height)="[^"]*"', "", start)
         white = f'{start} width="{size[0]}" height="{size[1]}" style="background: white">{rest}'
         (DOCS / "pictures" / f"{name}.svg").write_text(white + "\n", encoding="utf-8")
+
+
+def families_picture():
+    """A three-pole draft in each family, to one scale."""
+    figure, spec = Figure(figsize=(11, 4), layout="constrained"), {"kind": "filter", "technology": "microstrip"}
+    spec |= {"process": "ro4003c-0.813mm", "bands": ["1.96-2.04 GHz"], "order": 3, "goals": {"return_loss": "14 dB"}}
+    axes, left = figure.subplots(), 0
+    for style in FAMILIES:
+        with tempfile.TemporaryDirectory() as folder:
+            layout = read_build(layoutgen.build(spec | {"resonator": style}, folder, draft=True).folder)
+        x0, y0, x1, y1 = layout.outline.bounds
+        shift = np.array([left - x0, -(y0 + y1) / 2])
+        for shape, colour in [(layout.outline, "#f1ecdc"), *((piece, "#b8652b") for piece in layout.copper)]:
+            axes.fill(*(np.array(shape.exterior.coords) + shift).T, facecolor=colour)
+        for via in layout.vias:
+            axes.add_patch(Circle(np.add((via.x_mm, via.y_mm), shift), 0.4, color="black"))
+        axes.annotate(style, (left + (x1 - x0) / 2, (y0 - y1) / 2 - 2), ha="center", va="top")
+        left += x1 - x0 + 6
+    axes.set_aspect(1)
+    axes.set_axis_off()
+    return figure
 
 
 def picture(result):
@@ -141,3 +164,5 @@ if __name__ == "__main__":
         picture(built).savefig(built.folder.with_suffix(".png"), dpi=110)
         save_pictures(built.folder)
         print(built.summary)
+        if spec.stem == "interdigital-filter":
+            families_picture().savefig(DOCS / "pictures" / "families.png", dpi=100, bbox_inches="tight")

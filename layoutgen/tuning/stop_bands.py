@@ -55,11 +55,17 @@ class StopBandSurrogate(MatrixSurrogate):
         near = super().solved(dimensions, stage)
         far = self.trials.solve(shape(dimensions), FAR_MESH, sweeps[1:], slopes_at)
         found = replace(near, network=joined([near.model.solved, whole(far)]))
+        _tell(found, found.network)
         if not stage.slopes:
             return found
         known = sorted((each.sensitivity for each in far if each.sensitivity), key=lambda each: each.hertz[0])
         slopes = np.hstack([changes_by_shape(shape, dimensions, each) for each in known])
         return replace(found, slopes=slopes, by_effect=np.hstack([each.by_effect for each in known]))
+
+
+def _tell(surrogate: MatrixSurrogate, network: Response) -> None:
+    card = surrogate.objective.scorecard
+    surrogate.trials.progress(f"With the far stop bands: {card.brief(card.figures(network))}")
 
 
 def with_stop_bands(tuned: MatrixSurrogate, objective: FilterObjective, stage: Stage) -> tuple[MatrixSurrogate, float]:
@@ -69,7 +75,7 @@ def with_stop_bands(tuned: MatrixSurrogate, objective: FilterObjective, stage: S
     """
     far = whole(tuned.trials.solve(tuned.model.cell.shape(tuned.about), FAR_MESH, objective.sweeps()[1:]))
     network, stops = joined([tuned.model.solved, far]), list[float]()
-    tuned.trials.progress(f"With the far stop bands: {objective.scorecard.brief(objective.scorecard.figures(network))}")
+    _tell(tuned, network)
     margins = {goal: objective.margin_db(network, (goal,)) for goal in objective.far_goals if goal in objective.firm}
     margin_db = min([tuned.margin_db, *margins.values()])
     if not stage.solves or margin_db < HOPELESS or min(margins.values(), default=CLEAR) >= CLEAR:

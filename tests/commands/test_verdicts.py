@@ -91,7 +91,7 @@ def test_a_pitch_that_is_to_blame_is_blamed(draft):
 def test_synth_says_what_cannot_be_built(faults):
     found = layoutgen.synth(faults / "equalised.toml")
     assert found.as_json()["buildable"] is False and "1-4. A draft then reaches only return loss" in found.as_text()
-    for band, advice in (("5.7-5.9 GHz", 'use technology = "microstrip"'), ("400-410 MHz", "no such part there")):
+    for band, advice in (("5.7-5.9 GHz", 'use technology = "microstrip"'), ("200-205 MHz", "no such part there")):
         assert advice in layoutgen.synth(keys_of(faults / "wishful-q.toml") | {"bands": band}).as_text()
 
 

@@ -80,7 +80,7 @@ def test_no_table_is_extrapolated():
     tables = shipped("fr4-0.8mm")
     lookup = Lookup(tables, 2e9)
     for beyond in (
-        lambda: Lookup(tables, 7e9),
+        lambda: Lookup(tables, 7e9).line,
         lambda: lookup.even(0.19),
         lambda: lookup.interdigital_k.where(0.6),
         lambda: lookup.width_for(300),

@@ -18,6 +18,7 @@ from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.band_pass import BandPass
+from layoutgen.inputs.goals import GROUP_DELAY
 from layoutgen.inputs.spec import Brief, brief_from_mapping, load_brief
 from layoutgen.inputs.text import noting_reads
 from layoutgen.metrics.goals import Figures, Scorecard
@@ -75,6 +76,8 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
     warnings += [fault] if fault and figures.get("return_loss_db", np.inf) > 1 else []
     if widening is None and any(goal.name == "insertion_loss" for _, goal in card.missed(figures)):
         warnings.append(loss_advice(matrix, brief.technology))
+    if widening is None and any(goal.name == GROUP_DELAY for _, goal in card.missed(figures)):
+        warnings.append("A build reshapes the band to flatten the delay, which this matrix does not; try --draft.")
     ok = widening is not None and not card.unassessed
     data = {
         "format": FORMAT,

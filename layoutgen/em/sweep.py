@@ -1,5 +1,7 @@
 """A board's whole frequency sweep from one factorisation."""
 
+from itertools import product
+
 import numpy as np
 
 from layoutgen.arrays import Complexes, Floats
@@ -28,8 +30,9 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> ReducedModel:
     entries, k = stored_entries(fronts, model.vertical.size), float(wavenumber(np.array(centre_hz)))
     wide = np.ptp(model.plane.grid.points, axis=0).prod() * (k / (2 * np.pi)) ** 2 > WIDE_BOX
     *weights, _ = model.weights(np.array([centre_hz]))[0].real
-    precise = k * model.band_mm < SMALL_ELEMENT
-    for wall in (1j,) if wide else (REACTIVE_WALL, 1j):
+    # A little above SMALL_ELEMENT, rounding can still keep the sweep from converging, so double precision comes next.
+    precisions = dict.fromkeys(k * model.band_mm < times * SMALL_ELEMENT for times in (1, 3))
+    for wall, precise in product((1j,) if wide else (REACTIVE_WALL, 1j), precisions):
         check_factor_bytes((8 if wall.imag else 4) * (1 + precise) * entries)
         system = Operator.combined(model.operators, [*weights, wall * k])
         if reduced := _grow(model, Factors(system, model.free, fronts, precise), hertz):

@@ -60,6 +60,9 @@ def read_dimension_table(path: Path) -> DimensionTable:
         with prefixed(f"line {rows[0][0]}", ValueError):
             dimension, length_unit = _heading(rows[0][1][0], LENGTH)
             quantity, unit = _quantity(rows[0][1][1])
+        # "8,539" alone might be thousands, but not beside a number such as "64,45".
+        if any(re.fullmatch(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))", cell) for _, cells in rows for cell in cells):
+            rows = [(line, [cell if "." in cell else cell.replace(",", ".") for cell in cells]) for line, cells in rows]
         points = sorted(_point(line, cells, length_unit, unit, quantity) for line, cells in rows[1:])
         mm, values, lines = zip(*points, strict=True)
         if len(twice := np.flatnonzero(np.diff(mm) == 0)):
@@ -96,5 +99,7 @@ def _point(line: int, cells: list[str], length_unit: str, unit: str, quantity: Q
         if mm <= 0 or value <= 0:
             raise ValueError("both numbers must be above zero; leave this row out")
         if quantity == "k" and value >= 1:
-            raise ValueError(f"k is {value:g}, but it lies below 1; give it as a ratio, not normalised or in per cent")
+            raise ValueError(
+                f"k is {value:g}, but it must be below 1; give it as a ratio, not normalised or in per cent"
+            )
     return mm, value, line

@@ -79,6 +79,16 @@ class Empirical:
             found[use.index] = replace(each, low=max(each.low, float(low)), high=min(each.high, float(high)))
         return found
 
+    def at_ends(self, names: Sequence[str], dimensions: Floats) -> list[str]:
+        """A sentence for each dimension that the end of a user's table holds back."""
+        return [
+            f"{names[use.index]} is at the end of {use.own.source}, {end:g} mm. Rows beyond that may give more margin."
+            for use in self.uses
+            for end in (use.own.mm[0], use.own.mm[-1])
+            if abs(dimensions[use.index] - end) < 1.1 * SPARE_MM
+            and use.solver.mm[0] + SPARE_MM < end < use.solver.mm[-1] - SPARE_MM
+        ]
+
     def free(self, count: int) -> Flags:
         """Those of so many dimensions that full-wave tuning may change."""
         return ~np.isin(np.arange(count), [use.index for use in self.uses if self.followed])

@@ -65,7 +65,7 @@ class Extraction:
             f"The matrix's circuit model fits within {self.misfit:.3f} in |S| over {span_text(*self.fitted_hz)}.",
         ]
         if self.row:
-            lines += ["The row for a table of k, in mm:", "{:g},{:.5g}".format(*self.row)]
+            lines += ["For your table of k:", "gap (mm),k", "{:g},{:.5g}".format(*self.row)]
         if self._corrections:
             lines.append(
                 f"  {'coupling':<10}{'designed':>9}{'realised':>10}   {'dimension':<16}{'drawn':>8}{'change':>9}"

@@ -10,6 +10,7 @@ from layoutgen.geometry.housing import Housing
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.goals import CEILINGS
 from layoutgen.inputs.spec import Spec
+from layoutgen.model.cell import MatrixCell
 from layoutgen.report.array import gain_sentence
 from layoutgen.report.cautions import filter_cautions, moved_zeros, network_cautions
 from layoutgen.report.chip import chip_sentence
@@ -61,7 +62,9 @@ def notes(outcome: Outcome) -> list[str]:
         return found
     design = outcome.part.verified.candidate
     departures = [f"{each} Tuning compensates for that as far as it can." for each in design.departures]
-    return [*found, *feed_notes(outcome), *design.notes, *departures]
+    cell = design.cell
+    ends = cell.empirical.at_ends(cell.names, design.dimensions) if isinstance(cell, MatrixCell) else []
+    return [*found, *feed_notes(outcome), *design.notes, *departures, *ends]
 
 
 def warnings(outcome: Outcome) -> list[str]:

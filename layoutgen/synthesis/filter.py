@@ -18,7 +18,7 @@ from layoutgen.inputs.band_pass import BandPass, matrix_band
 from layoutgen.inputs.couplings import MOST_ORDER
 from layoutgen.inputs.goals import Goal
 from layoutgen.inputs.quantities import frequency_text
-from layoutgen.inputs.spec import Brief
+from layoutgen.inputs.spec import Brief, CavitySpec, Spec
 from layoutgen.metrics.goals import FILTER_POINTS, Scorecard
 from layoutgen.synthesis.chebyshev import prototype
 from layoutgen.synthesis.mask import best_zeros
@@ -143,9 +143,16 @@ def _chebyshev(brief: Brief, asked: BandPass, order: int, unloaded_q: float) -> 
     frame, zeros = replace(asked.matrix, unloaded_q=unloaded_q), asked.zeros
     if asked.auto_zeros:
         stops = [goal for goal in brief.goals if goal.name == "rejection"]
-        zeros = best_zeros(frame, order, ripple, stops, brief.topology)
+        zeros = best_zeros(frame, order, ripple, stops, brief.topology, _drift(brief))
     values = prototype(order, ripple + HAIR_DB, zeros).transversal()
     return replace(frame, nodes=numbered(("S", "L"), order), values=values), zeros
+
+
+def _drift(brief: Brief) -> float:
+    """The share by which a made part's frequency may be off."""
+    if isinstance(brief, Spec):
+        return brief.process.spread.permittivity / 2
+    return brief.process.spread.drift if isinstance(brief, CavitySpec) else 0.0
 
 
 def _least_order(
@@ -154,7 +161,7 @@ def _least_order(
     card = Scorecard(brief.bands, tuple(goal for goal in brief.goals if goal.name == "rejection"))
     if not card.goals and not asked.zeros:
         raise InputError(f"{brief.source}: order: with no rejection goal to choose it by, give it, like order = 4")
-    built = " and can be built with margin" * (lowest > 1)
+    is_raised = lowest > 1
     # Up to two fewer zeros than resonators need no coupling that bypasses the first or the last.
     lowest = max(lowest, len(asked.zeros) + 2 if asked.zeros else 1)
     if brief.topology in ("triplet", "quadruplet"):
@@ -163,7 +170,9 @@ def _least_order(
         matrix, zeros = _chebyshev(brief, asked, order, unloaded_q)
         if card.meets(response_of(matrix, card)):
             why = "meets the rejection goals with its loss" if card.goals else "carries these zeros"
-            return matrix, zeros, (f"Order {order} is the least that {why}{built}.",)
+            least = f"Order {order} is the least that {why}{' in triplets and quadruplets' * asked.auto_zeros}."
+            raised = f"Order {order} was chosen, since a lower one cannot be built or leaves the goals less margin."
+            return matrix, zeros, (raised if is_raised else least,)
     zeros_help = 'add zeros = "auto", ' * (not asked.auto_zeros)
     raise InputError(
         f"{brief.source}: goals.rejection: no order up to {MOST_ORDER} meets them; {zeros_help}"

@@ -18,25 +18,27 @@ POINTS = 60
 
 
 def best_zeros(
-    frame: CouplingMatrix, order: int, ripple_db: float, goals: Sequence[Goal], form: str | None
+    frame: CouplingMatrix, order: int, ripple_db: float, goals: Sequence[Goal], form: str | None, drift: float
 ) -> tuple[complex, ...]:
     """The fewest that leave an ample margin, or else those that leave the most. `frame` has the band and the Q.
 
-    They fit a line of triplets, each with one zero, and of quadruplets, each with a zero on either side.
+    They fit a line of triplets, each with one zero, and of quadruplets, each with a zero on either side. A margin is
+    ample only if it holds with the response off by the share `drift` of its frequency.
     """
     edges = [frame.lowpass(goal.band.sweep(2)) for goal in goals]
     omega = np.concatenate([np.geomspace(low, high, POINTS) for low, high in edges])
-    wanted_db, lossy = np.repeat([goal.wanted for goal in goals], POINTS), omega[:, None] - 1j * frame.loss
+    wanted_db = np.repeat([goal.wanted for goal in goals], POINTS)
+    drifted = np.sign(omega) * np.maximum(np.abs(omega) - 2 * drift / frame.fractional_bandwidth, 1)
 
-    def margin_db(zeros: Floats) -> float:
-        found = prototype(order, ripple_db, zeros.tolist())
+    def margin_db(zeros: Floats, at: Floats = omega) -> float:
+        found, lossy = prototype(order, ripple_db, zeros.tolist()), at[:, None] - 1j * frame.loss
         through = np.prod(lossy - zeros, axis=1) / np.prod(lossy - found.poles, axis=1) / found.epsilon
         return float(np.min(-20 * np.log10(np.abs(through) + 1e-15) - wanted_db))
 
     nearest = {side: min(side * omega[side * omega > 0], default=0.0) for side in (-1, 1)}
     best = margin_db(np.zeros(0)), np.zeros(0)
     for pairs, below, above in _shares(order, form):
-        if best[0] >= AMPLE_DB and 2 * pairs + below + above > len(best[1]):
+        if 2 * pairs + below + above > len(best[1]) and margin_db(best[1], drifted) >= AMPLE_DB:
             break
         if (nearest[-1] or not pairs + below) and (nearest[1] or not pairs + above):
             signs = np.repeat([1, -1, 1], [pairs, below, above])

@@ -8,22 +8,24 @@ from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response, joined
 from layoutgen.components.ltcc.module import Module
 from layoutgen.em.settings import MeshName, MeshTooLargeError
+from layoutgen.inputs.goals import CEILINGS
 from layoutgen.model.cell import AnyCell, Candidate, Cell, LineCell, MatrixCell
 from layoutgen.model.merit import circuit_margin_db
 from layoutgen.progress import Progress, silent
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.objective import Objective
 from layoutgen.tuning.assembly import Assembly, soldered_on
+from layoutgen.tuning.margins import margins_of
 from layoutgen.tuning.matrix_model import MatrixModel
 from layoutgen.tuning.stop_bands import with_stop_bands
 from layoutgen.tuning.surrogates import HOPEFUL_DB, CellSurrogate, LineSurrogate, MatrixSurrogate
 from layoutgen.tuning.tolerances.model import ToleranceModel
 from layoutgen.tuning.trials import Step, Trials
-from layoutgen.tuning.tuner import Stage, solve_and_tune
+from layoutgen.tuning.tuner import Stage, solve_and_tune, tune
 from layoutgen.tuning.verification import verify
 from layoutgen.tuning.verified import COARSER, Evidence, Verified, drafted
 
-MOST_TRIED = 3
+MOST_TRIED, OVERSHOOT = 3, 3.0
 
 
 def surrogate_of(
@@ -72,8 +74,7 @@ def tune_board(
             break
     _, rough, candidate, objective = max(tried, key=lambda each: each[0])
 
-    def verified(on: MeshName) -> Verified[AnyCell]:
-        final = solve_and_tune(rough, stage_of(rough, on, last=True))
+    def checked(final: CellSurrogate, on: MeshName) -> Verified[AnyCell]:
         layout, trials = candidate.cell.shape(final.about), final.trials
         varied, evidence = verify(trials.solve, layout, on, objective.sweeps(), objective)
         if soldered := soldered_on(candidate.cell):
@@ -83,6 +84,13 @@ def tune_board(
             replace(candidate, dimensions=final.about), varied, replace(evidence, steps=tuple(steps)), final.realised
         )
 
+    def verified(on: MeshName) -> Verified[AnyCell]:
+        stage = stage_of(rough, on, last=True)
+        found = checked(final := solve_and_tune(rough, stage), on)
+        if isinstance(final, MatrixSurrogate) and final.margin_db > 0 and (aims := _stricter(final.objective, found)):
+            return checked(tune(replace(final, objective=aims), stage), on)
+        return found
+
     try:
         return verified(mesh), objective
     except MeshTooLargeError as error:
@@ -90,6 +98,19 @@ def tune_board(
             raise
         progress(f"Falling back on the {COARSER[mesh]} mesh: {error}")
         return verified(COARSER[mesh]), objective
+
+
+def _stricter(objective: Objective, found: Verified[Cell]) -> FilterObjective | None:
+    """Tuning only estimates the allowance for the solver's error. Where it fell short, these goals make that up."""
+    card, assured = objective.scorecard, margins_of(found.varied, objective.scorecard, solved=True).assured
+    short = {goal: OVERSHOOT * goal.margin(assured[column.key]) for column, goal in card.missed(assured)}
+    if not (short and isinstance(objective, FilterObjective)) or objective.yielding:
+        return None
+    goals = (
+        replace(goal, wanted=goal.wanted + short.get(goal, 0) * (1 if goal.name in CEILINGS else -1))
+        for goal in card.goals
+    )
+    return replace(objective, scorecard=replace(card, goals=tuple(goals)))
 
 
 def _with_parts(

@@ -66,6 +66,12 @@ def test_a_build_plots_its_tables_keeps_them_and_loads_without_them(solvers, tmp
     assert layoutgen.load(built.folder).with_values().network.s == pytest.approx(built.network.s, abs=1e-4)
 
 
+def test_a_table_that_ends_too_soon_for_margin_is_named(tmp_path):
+    (tmp_path / "short.csv").write_text("gap (mm),k\n0.68,0.08\n1,0.05\n2,0.02")
+    built = layoutgen.build(BOARD | {"tables": tmp_path / "short.csv"}, tmp_path / "out", draft=True)
+    assert "gap_1_2 is at the end of short.csv, 0.68 mm" in built.summary
+
+
 @pytest.mark.parametrize(("follow", "held"), [("tables", True), ("solver", False)])
 def test_tuning_leaves_what_the_tables_set_only_if_it_follows_them(follow, held, solvers, tmp_path):
     scaled(solvers["microstrip"] / "gap.csv", 1.1, tmp_path / "mine.csv")
@@ -106,6 +112,7 @@ def test_a_table_that_cannot_serve_is_refused_by_name(text, message, tmp_path):
     "text",
     [
         "Gap [mm];K\r\n1,27;0,04\r\n0,254;0,12\r\n;\r\n",
+        "gap (mm);k\n1,270;0,040\n0,254;0,12\n",
         "My pairs\ngap_mil\tcoupling coefficient\n10\t-0.12\n50\t-0.04\n",
         '\ufeff# measured\n"gap (µm)","|k|",\n254,1.2e-1,\n1270,.04,\n',
     ],

@@ -7,6 +7,7 @@ import numpy as np
 
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.components.coverage import less_loss
+from layoutgen.inputs.goals import GROUP_DELAY
 from layoutgen.metrics.goals import Column
 from layoutgen.model.cell import Candidate, MatrixCell
 from layoutgen.model.merit import circuit_margin_db
@@ -78,6 +79,8 @@ def _loss(matrix: CouplingMatrix, excess: float, remedies: Remedies) -> str:
 
 def _inherent(column: Column, figure: float) -> str:
     fix = "raise the order, or put a zero at that band's near edge" if column.name == "rejection" else "change it"
+    if column.name == GROUP_DELAY:
+        return "The delay rises toward a steep skirt. Move the stop bands away, or ask for what was reached."
     return (
         f"The matrix limits it: made exactly, it gives {column.title} of {column.text(figure)} (circuit model); {fix}."
     )

@@ -43,9 +43,10 @@ def by_order(
 ) -> Iterator[Attempt[AnyCell]]:
     """The least order that meets its goals at the corners of the process too; or else the best of the lowest few.
 
-    Only an order that the rejection goals choose may rise.
+    Only an order that the rejection goals choose may rise. With no goal to bound the loss, the corners do not count.
     """
-    is_open = spec.band_pass and not spec.band_pass.order and any(goal.name == "rejection" for goal in spec.goals)
+    names = {goal.name for goal in spec.goals}
+    is_open = spec.band_pass and not spec.band_pass.order and "rejection" in names
     order, last, held = 0, -np.inf, list[Attempt[AnyCell]]()
 
     def best_first() -> list[Attempt[AnyCell]]:
@@ -64,7 +65,7 @@ def by_order(
         if attempt.margin_db < min(last, 0) or objective.own.order == order:
             break
         order, last, held = objective.own.order, attempt.margin_db, [*held, attempt]
-        if attempt.merit.least[0, :2].min() > 0:
+        if attempt.merit.least[0, : 1 + ("insertion_loss" in names)].min() > 0:
             yield from best_first()
             held = []
     yield from best_first()

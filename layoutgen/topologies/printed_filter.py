@@ -46,7 +46,7 @@ from layoutgen.topologies.printed_refusals import beyond_tables, strength, unpla
 
 MOST_CHAINS = 12
 PLAY_MM = 0.3  # the room that tuning has to move the resonators in
-NEAR_MISS_DB = 6.0  # no other family makes up a wider one
+NEAR_MISS_DB = 2.0  # no other family makes up a wider one
 SPURIOUS_WIDTH = 0.08  # of its frequency: how far the next pass band may lie from its place, beyond its own skirts
 WIDEST_WITH_ZEROS = 0.1
 NARROW_GAIN = 2.0  # the most by which narrow strips couple more strongly

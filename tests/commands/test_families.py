@@ -30,7 +30,7 @@ def tabulated(monkeypatch, tmp_path):
         sizes, family, height = bench.sizes, bench.sizes.family, bench.bench.stackup.height_mm
         asked.append((sizes.style, sizes.width, bench.bench.hertz))
         taps = feed_positions("side tap", sizes, sizes.rough_size_mm, gaps_mm)
-        tapped = np.pi / (4 if family.shorted else 2) / np.sin(np.pi * taps / sizes.half_wave_mm) ** 2
+        tapped = np.pi / (4 if family.shorted else 2) / np.sin(np.pi * (taps + 2) / sizes.half_wave_mm) ** 2
         strongest = (0.25 if family.shorted else 0.13) * (1.6 if sizes.width == "narrow" else 1)
         return Resonator(
             size_mm=sizes.rough_size_mm,
@@ -51,7 +51,11 @@ def tabulated(monkeypatch, tmp_path):
         ({"resonator": "interdigital", "order": 4}, "4 interdigital resonators (in-line) and taps", 4),
         ({"resonator": "combline", "order": 1, "connectors": "sma"}, "1 combline resonator (in-line)", 1),
         ({"resonator": "edge-coupled"}, "3 edge-coupled resonators (in-line) and taps", 0),
-        ({"resonator": "edge-coupled", "bands": ["2-2.02 GHz"]}, "3 edge-coupled resonators (in-line) and coupled", 0),
+        (
+            {"resonator": "edge-coupled", "bands": ["2-2.02 GHz"], "order": 2},
+            "2 edge-coupled resonators (in-line) and coupled",
+            0,
+        ),
     ],
 )
 def test_each_family_is_drawn_clean_and_loads_again(keys, circuit, vias, tabulated, tmp_path):

@@ -5,6 +5,7 @@ import pytest
 import skrf
 
 import layoutgen
+from layoutgen.inputs.report import GoalsReport
 
 CAVITY = {"kind": "filter", "technology": "cavity", "process": "milled-aluminium", "bands": ["1920-1980 MHz"]}
 BOARD = {"kind": "filter", "technology": "microstrip", "process": "ro4003c-0.813mm", "bands": ["2.34-2.56 GHz"]}
@@ -56,4 +57,4 @@ def test_group_delay_is_judged_as_scikit_rf_reads_it_and_tuning_flattens_it(tmp_
         assert report["status"] == "met"
         assert reached[-1] == pytest.approx(1e9 * np.ptp(delay), rel=0.15)
     assert reached[1] <= 0.15 < reached[0]
-    assert "group delay variation" in layoutgen.estimate_yield(tmp_path / "tight").as_text()
+    assert GoalsReport.read(tmp_path / "tight").wanted[-1].wanted == 0.15

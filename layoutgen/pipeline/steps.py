@@ -110,9 +110,9 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Propo
         elif is_large_array(best.cell):
             verified = large_array.tune_array(best, objective, mesh, progress, fixed)
         else:
-            verified, objective = tune_board(_choices(proposal), mesh, progress, fixed)
-            if isinstance(objective, FilterObjective) and objective is not proposal.objective:
-                proposal = replace(proposal, objective=objective, candidates=[verified.candidate])
+            verified, (best, objective) = tune_board(_choices(proposal), mesh, progress, fixed)
+            if objective is not proposal.objective:
+                proposal = replace(proposal, objective=objective, candidates=[best])
         shape = verified.candidate.cell.shape(verified.candidate.dimensions)
         findings = check(shape, process.rules)
     if module := proposal.module:

@@ -49,10 +49,11 @@ def draft_board(candidate: Candidate[AnyCell], objective: Objective, sweeps: lis
 
 def tune_board(
     choices: Iterable[tuple[Candidate[AnyCell], Objective]], mesh: MeshName, progress: Progress, fixed: bool = False
-) -> tuple[Verified[AnyCell], Objective]:
+) -> tuple[Verified[AnyCell], tuple[Candidate[AnyCell], Objective]]:
     """Tune on the next coarser mesh, then correct and verify on `mesh`, or on the finest that fits in memory.
 
-    If a board misses its goals, the next choice is tried. With `fixed`, the first is solved as it is.
+    If a board misses its goals, the next choice is tried. The one that was kept is returned too.
+    With `fixed`, the first is solved as it is.
     """
     tried, steps = list[tuple[float, CellSurrogate, Candidate[AnyCell], Objective]](), list[Step]()
 
@@ -92,12 +93,12 @@ def tune_board(
         return found
 
     try:
-        return verified(mesh), objective
+        return verified(mesh), (candidate, objective)
     except MeshTooLargeError as error:
         if COARSER[mesh] not in COARSER:
             raise
         progress(f"Falling back on the {COARSER[mesh]} mesh: {error}")
-        return verified(COARSER[mesh]), objective
+        return verified(COARSER[mesh]), (candidate, objective)
 
 
 def _stricter(objective: Objective, found: Verified[Cell]) -> FilterObjective | None:

@@ -20,6 +20,11 @@ class Sections:
     dropped: dict[str, float]
     misfits: dict[str, float]
 
+    @property
+    def is_in_line(self) -> bool:
+        """With no cross coupling but those that are too small to count."""
+        return len(self.spans) == self.matrix.order - 1 and not self.misfits
+
 
 def sections_of(matrix: CouplingMatrix) -> Sections:
     values, line = matrix.values, matrix.reading_order

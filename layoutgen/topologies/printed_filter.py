@@ -93,7 +93,7 @@ def styles_for(spec: Spec) -> tuple[list[Style], list[str]]:
     if asked.resonator:
         return [cast(Style, asked.resonator)], []
     matrix, stops = asked.matrix, [goal.band for goal in spec.goals if goal.name == "rejection"]
-    if asked.zeros or (matrix.order and len(transmission_zeros(matrix))):
+    if asked.zeros or (matrix.order and len(transmission_zeros(matrix)) and not sections_of(matrix).is_in_line):
         return ["open-loop"], []
     fraction, clear, passed_over = matrix.fractional_bandwidth, list[Style](), []
     suited = [style for style, each in FAMILIES.items() if each.bandwidths[0] <= fraction <= each.bandwidths[1]]

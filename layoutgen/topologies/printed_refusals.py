@@ -33,7 +33,7 @@ def beyond_tables(plan: Plan, feeds: Feeds) -> str | None:
         given = f"an external Q of {1 / needed:.1f}, but the feeds on {process.name} reach {1 / limit:.1f}"
     weaker = "use a cavity filter" if covers("cavity", matrix.centre_hz) else "use a thinner board"
     other = "use a process with a smaller gap or a thicker board" if strong else weaker
-    if strong and feeds.tables.sizes.style != "interdigital" and len(plan.sections.spans) == matrix.order - 1:
+    if strong and feeds.tables.sizes.style != "interdigital" and plan.sections.is_in_line:
         other = f'try resonator = "interdigital", which couples more strongly, or {other}'
     if not all(least <= factor * each <= most for _, each, least, most, _ in needs):
         return f"coupling {name} needs {given}, and no bandwidth suits all the couplings; move the zeros, or {other}"

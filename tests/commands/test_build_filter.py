@@ -76,6 +76,11 @@ def test_a_low_yield_reaches_the_summary_and_the_fab_and_a_good_one_is_no_warnin
             assert ("The yield is low" in text) == low
 
 
+def test_a_stray_coupling_too_small_to_draw_does_not_rule_out_hairpins():
+    couplings = {"S-1": 1.1, "1-2": 1, "2-3": 1, "3-L": 1.1, "1-3": 0.01}
+    assert "slot_1" in layoutgen.design(MATRIX | {"couplings": couplings}).values
+
+
 def test_a_form_that_cannot_be_printed_is_rotated_to_one_that_can(tmp_path):
     layoutgen.synth(FILTER | {"order": 4, "zeros": ["±2j"], "topology": "transversal"}, tmp_path)
     report = layoutgen.build(MATRIX | {"couplings": tmp_path / "matrix.csv"}, tmp_path / "out", draft=True).report

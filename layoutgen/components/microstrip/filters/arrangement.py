@@ -60,7 +60,7 @@ def plan_for(sections: Sections, feeds: Feeds) -> Plan | None:
 
     inputs, outputs = fed(0, 2, 0, LEFT), fed(1, final, -1, RIGHT)
     if style != "open-loop":
-        if len(sections.spans) < matrix.order - 1:
+        if not sections.is_in_line:
             return None
         (pairing,) = tables.sizes.family.pairings
         headings = dict(zip(range(2, final + 1), _in_line(pairing), strict=False))

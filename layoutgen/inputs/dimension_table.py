@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from layoutgen.inputs.couplings import NUMBER
 from layoutgen.inputs.csv_rows import csv_rows
 from layoutgen.inputs.quantities import FREQUENCY, LENGTH, Dimension, parse_number
 from layoutgen.inputs.text import one_line, prefixed, quoted, read_text
@@ -45,21 +46,24 @@ class DimensionTable:
 def read_dimension_table(path: Path) -> DimensionTable:
     text = read_text(path, LIMIT_MB, comment_mark="#")
     with prefixed(str(path), ValueError):
-        rows = [(line, [cell for cell in cells if cell]) for line, cells in csv_rows(text)]
-        while len(rows) > 1 and len(rows[0][1]) == 1:  # a title
+        rows = csv_rows(text)
+        while len(rows) > 1 and sum(map(bool, rows[0][1])) == 1:  # a title
             rows = rows[1:]
         if len(rows) > MOST_ROWS:
             raise ValueError(f"it has over {MOST_ROWS} rows; keep a few dozen")
-        if odd := [(line, len(cells)) for line, cells in rows if len(cells) != 2]:
-            raise ValueError(
-                f"line {odd[0][0]}: a row has two cells, not {odd[0][1]}; keep one curve in a file, and separate the "
-                "columns by commas, semicolons or tabs"
-            )
         if len(rows) < 3:
             raise ValueError(f"give a heading, such as {_EXAMPLE}, and at least two rows of numbers")
+        headings = rows[0][1]
         with prefixed(f"line {rows[0][0]}", ValueError):
-            dimension, length_unit = _heading(rows[0][1][0], LENGTH)
-            quantity, unit = _quantity(rows[0][1][1])
+            first, second = _columns(headings)
+            dimension, length_unit = _heading(headings[first], LENGTH)
+            quantity = _quantity_in(headings[second]) or "k"
+            unit = _heading(headings[second], FREQUENCY)[1] if quantity == "frequency" else ""
+        if long := [line for line, cells in rows if any(cells[len(headings) :])]:
+            raise ValueError(
+                f"line {long[0]}: it has more cells than the heading; with decimal commas, separate by semicolons"
+            )
+        rows = [(line, [[*cells, *[""] * len(headings)][k] for k in (first, second)]) for line, cells in rows]
         # "8,539" alone might be thousands, but not beside a number such as "64,45".
         if any(re.fullmatch(r"-?(0,\d+|\d+,(\d{1,2}|\d{4,}))", cell) for _, cells in rows for cell in cells):
             rows = [(line, [cell if "." in cell else cell.replace(",", ".") for cell in cells]) for line, cells in rows]
@@ -75,24 +79,41 @@ def read_dimension_table(path: Path) -> DimensionTable:
     return DimensionTable(dimension, quantity, mm, values, one_line(path.name))
 
 
+def _columns(headings: list[str]) -> tuple[int, int]:
+    """Those of the dimension and of the quantity. Any others are remarks."""
+    named = [k for k, cell in enumerate(headings) if _quantity_in(cell)]
+    if len(named) > 1:
+        raise ValueError("it has more than one of k, external Q and frequency; keep one curve in a file")
+    if not named:
+        raise ValueError(f"no column is headed k, external Q or frequency; write a heading such as {_EXAMPLE}")
+    others = [k for k, cell in enumerate(headings) if cell and k != named[0]]
+    lengths = [k for k in others if _words(headings[k])[-1].casefold() in map(str.casefold, LENGTH.units)]
+    if len(lengths) > 1 or not others:
+        raise ValueError(f"it needs one column of lengths, not {len(lengths)}; write a heading such as {_EXAMPLE}")
+    return (lengths or others)[0], named[0]
+
+
+def _words(cell: str) -> list[str]:
+    return re.sub(r"[\s_()\[\]/|]+", " ", cell).strip().split(" ")
+
+
 def _heading(cell: str, kind: Dimension) -> tuple[str, str]:
     """The name and the unit, from such as "gap (mm)", "gap [mm]", "gap/mm" or "gap_mm"."""
-    *name, unit = re.sub(r"[\s_()\[\]/]+", " ", cell).strip().split(" ")
+    *name, unit = _words(cell)
     if not name or unit.casefold() not in map(str.casefold, kind.units):
         raise ValueError(f"the heading {quoted(cell)} has no unit of {kind.name}; write one such as {_EXAMPLE}")
     return " ".join(name).lower(), unit
 
 
-def _quantity(cell: str) -> tuple[Quantity, str]:
-    words = re.sub(r"[\s_()\[\]/|]+", " ", cell).strip().lower()
-    quantity = _WORDS.get(words) or _WORDS.get(words.rpartition(" ")[0])
-    if quantity is None or (quantity != "frequency" and words not in _WORDS):
-        raise ValueError(f"{quoted(cell)} is not k, external Q or frequency; write a heading such as {_EXAMPLE}")
-    return quantity, _heading(cell, FREQUENCY)[1] if quantity == "frequency" else ""
+def _quantity_in(cell: str) -> Quantity | None:
+    *words, _ = whole = [word.lower() for word in _words(cell)]
+    return _WORDS.get(" ".join(whole)) or ("frequency" if _WORDS.get(" ".join(words)) == "frequency" else None)
 
 
 def _point(line: int, cells: list[str], length_unit: str, unit: str, quantity: Quantity) -> tuple[float, float, int]:
     with prefixed(f"line {line}", ValueError):
+        if wrong := [cell for cell in cells if not NUMBER.fullmatch(cell)]:
+            raise ValueError(f"{quoted(wrong[0])} is not a number; give both numbers, with any unit in the heading")
         mm = LENGTH.parse(f"{cells[0]} {length_unit}")
         value = FREQUENCY.parse(f"{cells[1]} {unit}") if unit else parse_number(cells[1])
         value = abs(value) if quantity == "k" else value

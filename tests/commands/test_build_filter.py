@@ -127,7 +127,8 @@ def test_a_missed_goal_is_explained(goals, advice, tmp_path):
 @pytest.mark.slow
 def test_a_full_wave_build_describes_its_gerbers_and_sees_the_second_pass_band(tmp_path):
     goals = {"return_loss": "12 dB", "rejection": [{"band": "9-11.5 GHz", "level": "30 dB"}]}
-    result = layoutgen.build(FILTER | {"order": 2, "bands": ["5-5.3 GHz"], "goals": goals}, tmp_path, mesh="normal")
+    keys = {"order": 2, "bands": ["5-5.3 GHz"], "resonator": "hairpin", "goals": goals}
+    result = layoutgen.build(FILTER | keys, tmp_path, mesh="normal")
     match, far = result.report["goals"]
     assert (result.report["evidence"], match["met"], far["met"]) == ("full-wave", True, False)
     corners = result.report["full_wave"]["process_limits"].values()

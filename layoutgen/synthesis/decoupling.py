@@ -26,6 +26,8 @@ BELOW_BARE_COST_DB = 100  # with no such goal, a point less than the bare antenn
 FLOOR_STIFFNESS = 2e4  # holds the floor even where another goal is missed by more
 HIGHEST_FLOOR = 0.7  # FR-4 alone takes a network this low, however good the antennas are bare
 REPORTED_BEYOND_BAND = 0.15
+# The slope of S against the logarithm of frequency may vary this much over a band for free.
+SHARPEST, SHARPNESS_COST_DB = 8.0, 0.15
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,18 @@ class DecouplingObjective:
         else:
             bonus -= FLOOR_STIFFNESS * np.sum(np.minimum(spare, 0) ** 2, axis=1)
             bonus -= BELOW_BARE_COST_DB * np.maximum(self.bare_efficiencies - efficiency, 0).mean(axis=1)
+        bonus -= SHARPNESS_COST_DB * np.maximum(self._sharpness(network, conditions) - SHARPEST, 0)
         return Merit((np.hstack([met, spare * DB_PER_EFFICIENCY]), softened(made)), WEIGHTS, CAPS_DB, bonus)
+
+    def _sharpness(self, network: Complexes, conditions: Conditions) -> Floats:
+        """A sharp resonance in or beside a band magnifies the errors that no corner holds, such as uneven etching.
+
+        It shows as a slope that grows across the band, where lines, however long, have a steady one.
+        """
+        count = len(self.efficiencies)
+        s = network.reshape(len(network), count, -1, *network.shape[2:])[:, :, :NOMINAL_POINTS]
+        steps = np.diff(np.log(conditions.hertz.reshape(count, -1)[:, :NOMINAL_POINTS]))
+        return np.asarray(np.ptp(np.abs(np.diff(s, axis=2)).max(axis=(3, 4)) / steps, axis=2).max(axis=1))
 
     def _by_band(self, accepted: Floats) -> Floats:
         """Each trial's mean in each band and state."""

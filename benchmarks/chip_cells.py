@@ -26,7 +26,7 @@ from layoutgen.em.chip.scene import SQUARE_PER_DIAMETER, scene_of
 from layoutgen.em.chip.solver import GRAINS, solve_scene
 from layoutgen.em.fdtd.model import fill, node
 from layoutgen.export.contours import keyholed
-from layoutgen.inputs.module import PACKAGE
+from layoutgen.geometry.chip import PACKAGE
 from layoutgen.inputs.process import load_any_process
 
 HERTZ = np.array([1.2e9, 2.45e9])
@@ -83,7 +83,7 @@ def across(scene, axis, cell):
     return graded([*wanted, low, high], (low - scene.air_mm, high + scene.air_mm), cell)
 
 
-def described(scene, cell):
+def described(scene, cell, seconds):
     levels = scene.levels_mm
     beside = [mm + way * cell for mm, metal in zip(levels, scene.metals, strict=False) if metal for way in (-1, 1)]
     mesh = [
@@ -92,7 +92,7 @@ def described(scene, cell):
     ]
     step = 1 / (3e11 * np.sqrt(sum(np.diff(lines).min() ** -2 for lines in mesh)))
     root = Element("openEMS")
-    run = node(root, "FDTD", NumberOfTimesteps=int(SECONDS / step), endCriteria=1e-6, f_max=2e10)
+    run = node(root, "FDTD", NumberOfTimesteps=int(seconds / step), endCriteria=1e-6, f_max=2e10)
     node(run, "Excitation", Type=0, f0=5e9, fc=5e9)
     node(run, "BoundaryCond", **{axis + end: "PMC" for axis in "xyz" for end in ("min", "max")})
     model = node(root, "ContinuousStructure", CoordSystem=0)
@@ -142,16 +142,16 @@ def described(scene, cell):
     return ElementTree(root)
 
 
-def by_openems(scene, cell):
+def by_openems(scene, cell, hertz=HERTZ, duration=SECONDS):
     """The first column of S."""
 
     def spectrum(path):
         seconds, values = np.loadtxt(path, comments="%").T
-        return np.exp(-2j * np.pi * np.outer(HERTZ, seconds)) @ values
+        return np.exp(-2j * np.pi * np.outer(hertz, seconds)) @ values
 
     with tempfile.TemporaryDirectory() as folder:
-        described(scene, cell).write(Path(folder, "chip.xml"))
-        subprocess.run(["openEMS", "chip.xml"], cwd=folder, check=True, capture_output=True)
+        described(scene, cell, duration).write(Path(folder, "chip.xml"))
+        subprocess.run(["openEMS", "chip.xml", "--engine=sse-compressed"], cwd=folder, check=True, capture_output=True)
         u, i = (np.column_stack([spectrum(Path(folder, f"{probe}{k}")) for k in (0, 1)]) for probe in "ui")
     return (u - 50 * i) / (u + 50 * i)[:, :1]
 

@@ -32,6 +32,7 @@ PICTURES = {
         "stack-up": "The stack-up",
     },
     "quadruplet-filter": {"couplings": "The couplings"},
+    "ltcc-filter": {"chip-filter": "The chip's metal"},
 }
 
 
@@ -47,6 +48,7 @@ def save_pictures(folder):
         size = re.search(r'viewBox="\S+ \S+ (\S+) (\S+)"', svg).groups()
         start, rest = svg.split(">", 1)
         start = re.sub(r' (style|width|height)="[^"]*"', "", start)
+        size = size if float(size[0]) > 50 else [round(480 * float(each) / float(size[0])) for each in size]
         white = f'{start} width="{size[0]}" height="{size[1]}" style="background: white">{rest}'
         (DOCS / "pictures" / f"{name}.svg").write_text(white + "\n", encoding="utf-8")
 
@@ -75,7 +77,7 @@ def families_picture():
 def picture(result):
     figure, report = Figure(figsize=(10, 3.9), layout="constrained"), result.report
     bands = [goal["band_hz"] for goal in report["goals"] if goal["name"] == "return_loss"]
-    bands = np.divide([[np.min(bands), np.max(bands)]] if report["kind"] == "c-crdn" else bands, 1e9)
+    bands = np.divide([[np.min(bands), np.max(bands)]] if report["kind"] in ("c-crdn", "diplexer") else bands, 1e9)
     part, *plots = figure.subplots(1, 1 + len(bands), width_ratios=[len(bands), *[1.3] * len(bands)])
     (draw_housing if report["technology"] == "cavity" else draw_board)(part, result.folder)
     for each in report.get("parts", ()):
@@ -94,7 +96,9 @@ def picture(result):
 def draw_response(plot, result, band):
     report = result.report
     files, goals = report["files"], report["goals"]
-    plot.axvspan(*band, color="#e8f0fa")
+    passed = [np.divide(goal["band_hz"], 1e9) for goal in goals if goal["name"] == "return_loss"]
+    for each in passed if report["kind"] == "diplexer" else [band]:
+        plot.axvspan(*each, color="#e8f0fa")
     if "antennas" in files:
         dummies = [each["port"] - 1 for each in report.get("elements", ()) if each["role"] == "dummy"]
         curves(plot, result.folder / files["antennas"], ", bare", "#8a94a1", dummies)
@@ -102,7 +106,12 @@ def draw_response(plot, result, band):
         floor = -10 * round(goals[0]["wanted_db"] / 5)
         plot.set(xlim=band * [0.92, 1.08], ylim=(floor, 0), title="Full-wave, antennas attached")
     else:
-        curves(plot, result.folder / files["network"], "", "#0b62c4")
+        if report["kind"] == "diplexer":
+            network = result.network
+            for (a, b), style in {(1, 0): "C0", (2, 0): "C2", (0, 0): "C0--", (2, 1): "C7"}.items():
+                plot.plot(network.f / 1e9, network.s_db[:, a, b], style, label=f"S{a + 1}{b + 1}")
+        else:
+            curves(plot, result.folder / files["network"], "", "#0b62c4")
         for k, goal in enumerate(goals):
             plot.plot(np.divide(goal["band_hz"], 1e9), [-goal["wanted_db"]] * 2, "#b42318", label="Goals" * (k == 0))
         plot.set(ylim=(-70, 0), title="Full-wave solve")

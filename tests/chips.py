@@ -9,7 +9,7 @@ from layoutgen.components.ltcc.cells import draw
 from layoutgen.components.ltcc.floorplan import floorplan
 from layoutgen.components.ltcc.pads import board_of
 from layoutgen.components.microstrip.suitability import line_models_of
-from layoutgen.inputs.module import PACKAGE
+from layoutgen.geometry.chip import PACKAGE
 from layoutgen.inputs.process import load_any_process
 from layoutgen.inputs.spec import spec_from_mapping
 from layoutgen.placement.board.site import Site

@@ -62,7 +62,19 @@ def test_the_tutorial_ends_with_files_to_order(evidence, clone):
 
 
 @pytest.mark.parametrize(
-    "page", ["spec", "all-pole", "source-load", "dual-band", "three-port", "arrays", "cascade", "cavities", "ltcc"]
+    "page",
+    [
+        "spec",
+        "all-pole",
+        "source-load",
+        "dual-band",
+        "three-port",
+        "arrays",
+        "cascade",
+        "cavities",
+        "ltcc",
+        "chip-filters",
+    ],
 )
 def test_each_page_s_spec_is_read_with_all_its_goals(page):
     keys = tomllib.loads("".join(blocks(f"{page}.md", "toml")))

@@ -13,19 +13,20 @@ from layoutgen.artwork.set_files import SetFiles
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Chip, ChipVia
 
-OUTLINE_LAYER, FIRST_METAL_LAYER = 4, 10
+OUTLINE_LAYER, ALIGNMENT_LAYER, FIRST_METAL_LAYER = 4, 5, 10
 MOST_TAPES = 150
 FIRED, GREEN = "_FIRED", "_GREEN"  # how a cell's name ends
-GREEN_REMARK, OUTLINE_NAME = "GREEN size:", "outline.gbr"
+GREEN_REMARK, OUTLINE_NAME, ALIGNMENT_NAME = "GREEN size:", "outline.gbr", "alignment.drl"
 
 
 @dataclass(frozen=True)
 class Tapes:
-    """Numbered as in `Chip`."""
+    """Numbered as in `Chip`. A panel has `alignment` holes through every tape, which are not filled."""
 
     metals: tuple[tuple[Polygon, ...], ...]
     vias: tuple[ChipVia, ...]
     outline: Geometry
+    alignment: tuple[Hole, ...] = ()
 
 
 def metal_layer(level: int) -> int:
@@ -55,7 +56,10 @@ def is_chip(flat: Flat) -> bool:
 
 def tapes_in(flat: Flat) -> Tapes:
     path, numbers = flat.path, flat.numbers
-    known = {f"{layer}/0": layer for layer in (OUTLINE_LAYER, *range(metal_layer(0), metal_layer(MOST_TAPES)))}
+    known = {
+        f"{layer}/0": layer
+        for layer in (OUTLINE_LAYER, ALIGNMENT_LAYER, *range(metal_layer(0), metal_layer(MOST_TAPES)))
+    }
     if not {f"{OUTLINE_LAYER}/0", f"{metal_layer(0)}/0"} <= set(numbers) <= set(known):
         raise InputError(
             f"{path}: it draws on the layers {listed(numbers)}; a chip needs its outline on {OUTLINE_LAYER}/0, "
@@ -64,7 +68,8 @@ def tapes_in(flat: Flat) -> Tapes:
     levels = range((max(known[each] for each in numbers) - metal_layer(0) + 1) // 2 + 1)
     holes = [(tape, hole) for tape in levels[1:] for hole in holes_in(flat.shapes(f"{via_layer(tape)}/0"), True, path)]
     metals = tuple(pieces(flat.merged(f"{metal_layer(level)}/0")) for level in levels)
-    return Tapes(metals, tuple(_via(hole, tape) for tape, hole in holes), flat.merged(f"{OUTLINE_LAYER}/0"))
+    alignment = tuple(holes_in(flat.shapes(f"{ALIGNMENT_LAYER}/0"), False, path))
+    return Tapes(metals, tuple(_via(hole, tape) for tape, hole in holes), flat.merged(f"{OUTLINE_LAYER}/0"), alignment)
 
 
 def _via(hole: Hole, tape: int) -> ChipVia:
@@ -90,4 +95,5 @@ def tapes_in_set(files: SetFiles) -> Tapes:
         for hole in read_drill(*file).holes
     ]
     outlines = [read_outline(*file).area or Polygon() for file in named(OUTLINE_NAME)]
-    return Tapes(tuple(metals), tuple(vias), outlines[0] if outlines else Polygon())
+    alignment = tuple(hole for file in named(ALIGNMENT_NAME) for hole in read_drill(*file).holes)
+    return Tapes(tuple(metals), tuple(vias), outlines[0] if outlines else Polygon(), alignment)

@@ -25,6 +25,12 @@ class Sections:
         """With no cross coupling but those that are too small to count."""
         return len(self.spans) == self.matrix.order - 1 and not self.misfits
 
+    @property
+    def departures(self) -> tuple[str, ...]:
+        """A sentence on the couplings that were dropped, if any count."""
+        plain = [f"{name} ({value:.3f})" for name, value in self.dropped.items() if abs(value) >= 5e-4]
+        return (f"Not drawn, being small: {', '.join(plain)}.",) * bool(plain)
+
 
 def sections_of(matrix: CouplingMatrix) -> Sections:
     values, line = matrix.values, matrix.reading_order

@@ -10,6 +10,7 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.chain import Chain
 from layoutgen.circuit.feed import Feed
 from layoutgen.circuit.response import REFERENCE_OHM
+from layoutgen.geometry.chip import CofiringSpread
 from layoutgen.geometry.process import Tolerances
 
 
@@ -22,7 +23,7 @@ class Effect(IntEnum):
     DELAY = 3  # ps at a port
     DRIFT = 4  # a share of every frequency
     LAUNCH = 5  # pF across a port
-    PARTS = 6  # a share of the soldered parts' tolerance
+    PARTS = 6  # a share of the soldered parts' tolerance, or of a chip's plate capacitors
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,27 @@ def of_solver(ports: int) -> tuple[Variation, ...]:
     )
 
 
+def of_chip(spread: CofiringSpread) -> tuple[Variation, ...]:
+    """A chip filter's, with its solver's error. The lowest tape sets its capacitors, and varies by itself.
+
+    A capacitance goes as the square of the sizes in the plane, and an inductance at most as their first power.
+    """
+    own = (
+        Variation(
+            f"the chip's print width ±{1e3 * spread.print_width_mm:g} µm", Effect.ETCH, spread.print_width_mm / 2
+        ),
+        Variation(
+            f"the chip's permittivity ±{100 * spread.permittivity:g} %", Effect.PERMITTIVITY, spread.permittivity
+        ),
+        Variation(f"the chip's lowest tape ±{100 * spread.height:g} %", Effect.PARTS, -spread.height),
+        Variation(f"the chip's other tapes ±{100 * spread.height:g} %", Effect.HEIGHT, spread.height),
+        Variation(f"the chip's length and width ±{100 * spread.plane:g} %", Effect.DRIFT, -1.5 * spread.plane),
+        Variation("the solver's frequency ±1 %", Effect.DRIFT, 0.01, solver=True),
+        *(each for each in of_solver(2) if each.port is not None),
+    )
+    return tuple(each for each in own if each.limit)
+
+
 def of_drift(share: float) -> tuple[Variation, ...]:
     return (Variation(f"a drift of ±{100 * share:g} % in frequency", Effect.DRIFT, share),) * bool(share)
 
@@ -107,7 +129,7 @@ def amounts(variations: Iterable[Variation]) -> Floats:
 
 def corners_of(variations: Iterable[Variation], solver: bool) -> Floats:
     """Of the solver's errors, or else of the others. All ports vary together here."""
-    limits = amounts(each for each in variations if each.solver == solver).max(axis=0, initial=0)
+    limits = np.abs(amounts(each for each in variations if each.solver == solver)).max(axis=0, initial=0)
     share = 1 if solver or np.count_nonzero(limits) == 1 else CORNER_SHARE
     return np.unique(share * limits * _SIGNS + 0.0, axis=0)
 

@@ -154,7 +154,7 @@ class _Loaded(Design):
                 inputs,
                 spec,
             )
-            if isinstance(request.spec, ModuleSpec) and self._stored.board:
+            if isinstance(request.spec, ModuleSpec) and self._stored.board and not self._stored.combline:
                 request = replace(request, module=read_module(folder))
             try:
                 return propose(request, self._stored)

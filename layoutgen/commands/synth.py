@@ -17,9 +17,8 @@ from layoutgen.commands.result import Result
 from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
 from layoutgen.export.touchstone import touchstone_text
-from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.goals import GROUP_DELAY
-from layoutgen.inputs.spec import Brief, brief_from_mapping, load_brief
+from layoutgen.inputs.spec import Brief, DiplexerSpec, load_spec, spec_from_mapping
 from layoutgen.inputs.text import noting_reads
 from layoutgen.metrics.goals import Figures, Scorecard
 from layoutgen.report.cautions import filter_cautions, loss_advice
@@ -34,6 +33,8 @@ from layoutgen.report.matrices import (
     zeros_text,
 )
 from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.channels import DiplexerObjective
+from layoutgen.synthesis.diplexer import channel_specs, compensated, port_names
 from layoutgen.synthesis.filter import Synthesis, own_q_note, response_of, scorecard_for, synthesise
 from layoutgen.topologies.outlook import likely_q, obstacle
 
@@ -52,10 +53,10 @@ class Synthesised(Result):
 
 @arguments.public()
 def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[str] | None = None) -> Synthesised:
-    """Synthesise a "filter" or a "matrix" spec. With `out`, write the matrix, its response and a plot there."""
+    """Synthesise a filter, a matrix or a diplexer. With `out`, write the matrix, its response and a plot there."""
     with noting_reads() as inputs:
-        brief = brief_from_mapping(spec) if isinstance(spec, Mapping) else load_brief(Path(spec))
-    if brief.band_pass is None:
+        brief = spec_from_mapping(spec) if isinstance(spec, Mapping) else load_spec(Path(spec))
+    if not (brief.band_pass or isinstance(brief, DiplexerSpec)):
         raise InputError(
             f'{brief.source}: kind: the matrix of "{brief.kind}" depends on its antennas and lines; '
             "`layoutgen build --draft` gives them all in seconds"
@@ -63,14 +64,14 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
     if out is not None:
         check_writable(Path(out))
     with threadpool_limits(1, user_api="blas"):
-        found, fault = _with_loss(brief, brief.band_pass), obstacle(brief)
+        found, fault = _with_loss(brief), obstacle(brief)
     matrix, card = found.matrix, _scorecard(brief, found.matrix)
     figures = card.figures(response_of(matrix, card))
     widening, warnings = _widening(matrix, card), list[str]()
     if matrix.ports == 2:
         as_built = card.figures(response_of(_wider(matrix, widening or 0), card))
         warnings += filter_cautions(card, as_built, matrix, brief.technology)
-    if (q := likely_q(brief)) and matrix.unloaded_q > q:
+    if brief.band_pass and (q := likely_q(brief)) and matrix.unloaded_q > q:
         warnings += own_q_note(brief.band_pass, q)
     # A matrix that reflects nearly all the power is itself wrong, and advice on building it would mislead.
     warnings += [fault] if fault and figures.get("return_loss_db", np.inf) > 1 else []
@@ -102,7 +103,7 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
         *matrix_lines(matrix),
         *textbook_lines(matrix),
     ]
-    lines += _goal_lines(matrix, card, figures) if matrix.ports == 2 else []
+    lines += _goal_lines(matrix, card, figures) if card.goals or matrix.ports == 2 else []
     if widening and not fault:
         lines.append(f"The goals are met with a band {100 * widening:.0f} % wider; a build widens it.")
     text = "\n".join([*lines, *notes, *(f"Warning: {each}" for each in warnings)])
@@ -114,10 +115,19 @@ def _goal_lines(matrix: CouplingMatrix, card: Scorecard, figures: Figures) -> li
     beyond = f"The {unassessed(card)} is not assessed by this matrix. " * bool(card.unassessed)
     met = f"{'The other goals are' if beyond else 'Every goal is'} met (circuit model)."
     outcome = f"Goals missed (circuit model): {short}." if short else met
-    return [f"Zeros: {zeros_text(matrix)}", *figure_table(card, {"matrix": figures}), beyond + outcome]
+    zeros = [f"Zeros: {zeros_text(matrix)}"] * (matrix.ports == 2)
+    return [*zeros, *figure_table(card, {"matrix": figures}), beyond + outcome]
 
 
-def _with_loss(brief: Brief, asked: BandPass) -> Synthesis:
+def _with_loss(brief: Brief) -> Synthesis:
+    if not (asked := brief.band_pass):
+        assert isinstance(brief, DiplexerSpec)
+        channels = [_with_loss(each) for each in channel_specs(brief)]
+        matrix = compensated([each.matrix for each in channels], port_names(len(channels)))
+        notes = (f"Channel {k}: {note}" for k, each in enumerate(channels, 1) for note in each.notes)
+        return Synthesis(
+            matrix, (), "a junction", tuple(note.replace("; give unloaded_q to include it", "") for note in notes)
+        )
     q = asked.unloaded_q or likely_q(brief)
     found = synthesise(brief, asked, q or np.inf)
     note = "The resonators' loss is not known here and is left out; give unloaded_q to include it."
@@ -126,16 +136,20 @@ def _with_loss(brief: Brief, asked: BandPass) -> Synthesis:
 
 def _scorecard(brief: Brief, matrix: CouplingMatrix) -> Scorecard:
     """A matrix cannot assess a far stop band, nor without a Q its loss."""
-    if matrix.ports > 2:
+    if isinstance(brief, DiplexerSpec):
+        card = DiplexerObjective(Scorecard(brief.bands, brief.goals), matrix).for_draft().scorecard
+    elif matrix.ports > 2:
         return Scorecard(brief.bands, ())
-    card = FilterObjective(scorecard_for(brief, matrix), matrix).for_draft().scorecard
+    else:
+        card = FilterObjective(scorecard_for(brief, matrix), matrix).for_draft().scorecard
     lossy = tuple(goal for goal in card.goals if goal.name == "insertion_loss" and np.isinf(matrix.unloaded_q))
     return replace(card, unassessed=card.unassessed + lossy)
 
 
 def _widening(matrix: CouplingMatrix, card: Scorecard) -> float | None:
     """The least fraction by which to widen the band so that its edges, rounded by loss, meet the goals."""
-    return next((share for share in WIDENINGS if card.meets(response_of(_wider(matrix, share), card))), None)
+    shares = WIDENINGS if matrix.ports == 2 else WIDENINGS[:1]
+    return next((share for share in shares if card.meets(response_of(_wider(matrix, share), card))), None)
 
 
 def _wider(matrix: CouplingMatrix, share: float) -> CouplingMatrix:
@@ -146,7 +160,10 @@ def _files(data: dict[str, Any], matrix: CouplingMatrix, card: Scorecard) -> dic
     from layoutgen.report.picture import rendered
     from layoutgen.report.responses import draw_matrix
 
-    edges = [*matrix.hertz(np.array([-4.0, 4.0])), *(edge for goal in card.goals for edge in goal.band.sweep(2))]
+    edges = [
+        *matrix.hertz(np.array([-4.0, 4.0]) / (3 if len(card.bands) > 1 else 1)),
+        *(edge for goal in card.goals for edge in goal.band.sweep(2)),
+    ]
     hertz = np.linspace(min(edges), max(edges), 801)
     response = Response(hertz, matrix.s(hertz))
     comment = "Computed by a circuit model: the coupling matrix alone."

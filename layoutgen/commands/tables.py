@@ -13,13 +13,13 @@ from layoutgen.components.store import tables_text
 from layoutgen.errors import InputError
 from layoutgen.executor import running_on
 from layoutgen.export.folder import check_writable, write_folder
-from layoutgen.geometry.chip import LtccProcess
+from layoutgen.geometry.chip import LtccProcess, package_text
 from layoutgen.geometry.process import Machining, Process
-from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import ProcessSource, load_any_process
-from layoutgen.inputs.spec import CavitySpec, spec_from_mapping
+from layoutgen.inputs.spec import CavitySpec, ModuleSpec, spec_from_mapping
 from layoutgen.progress import Progress, silent
 from layoutgen.report.tables import plot_cavities, plot_chips, plot_curves, plot_resonators, plot_tables
+from layoutgen.topologies import chip_filter
 from layoutgen.topologies.milled import filter_cavities
 from layoutgen.topologies.printed_filter import feeds_for, styles_for
 
@@ -61,15 +61,17 @@ def _curves(
     resonator: str | None,
     progress: Progress,
 ) -> dict[str, bytes]:
-    if isinstance(loaded, LtccProcess):
-        raise InputError(f"tables: band: this version builds no filter in {loaded.name}; leave the band out")
-    technology = "cavity" if isinstance(loaded, Machining) else "microstrip"
+    technology = {Machining: "cavity", LtccProcess: "ltcc"}.get(type(loaded), "microstrip")
     keys = {"kind": "filter", "technology": technology, "process": process, "bands": [band], "resonator": resonator}
-    spec = spec_from_mapping(keys | {"goals": {"return_loss": "15 dB"}}, source="tables")
+    spec = spec_from_mapping(keys | {"order": 3, "goals": {"return_loss": "15 dB"}}, source="tables")
     if isinstance(spec, CavitySpec):
         cavities = filter_cavities(spec, progress)
         curves, own = cavities.curves(), cavities.sizes
         sizes = f"cavities {own.cavity_mm:g} mm across and {own.depth_mm:g} mm deep with {own.post_mm:g} mm posts"
+    elif isinstance(spec, ModuleSpec):
+        design = chip_filter.unpolished(spec, progress, ())[0]
+        curves, plan = design.cell.curves(design.dimensions), design.cell.tables.plan
+        sizes = f"the first of 3 resonators in {package_text(plan.package)}, with {plan.plate_mm:g} mm plates"
     else:
         found = feeds_for(spec, styles_for(spec)[0][0], "usual", progress).tables
         curves, sizes = (
@@ -87,10 +89,10 @@ def _files(loaded: Process | LtccProcess | Machining, recompute: bool, progress:
         return {"tables.json": tables_text(cavities).encode(), "tables.png": plot_cavities(cavities, loaded)}
     if isinstance(loaded, LtccProcess):
         try:
-            plan = floorplan(loaded, PACKAGE)
+            plan = floorplan(loaded, None)
         except PackageError as error:
             raise InputError(
-                f"{loaded.name}: the standard package: {error}, in a spec, whose build computes its tables"
+                f"{loaded.name}: the standard package, {error}, in a spec, whose build computes its tables"
             ) from None
         chips = chip_tables_for(plan, progress, recompute)
         return {"tables.json": tables_text(chips).encode(), "tables.png": plot_chips(chips, loaded.name)}

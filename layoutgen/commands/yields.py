@@ -76,6 +76,11 @@ def scorecard_of(report: GoalsReport) -> Scorecard:
     goals, states = report.wanted, report.responses("antennas")
     if "network" not in report.files:
         raise InputError(f"{report.folder / REPORT}: this build needed no network, so nothing varies")
+    passed = tuple(goal.band for goal in goals if goal.name == "return_loss")
+    if not states and len(passed) > 1 and report.responses("network")[0].ports == len(passed) + 1:
+        if not {goal.band for goal in goals} <= set(passed):
+            raise report.error("its goals' bands disagree")
+        return Scorecard(passed, goals)
     if bool(states) != any(goal.name == "isolation" for goal in goals):
         raise report.error("its goals and its files disagree")
     if not states:

@@ -14,4 +14,6 @@ def less_loss(technology: str, hertz: float) -> str:
     """The start of a sentence."""
     if technology == "cavity":
         return "A finish that conducts better"
-    return "A laminate of lower loss" + ', technology = "cavity"' * covers("cavity", hertz)
+    return f"A {'ceramic' if technology == 'ltcc' else 'laminate'} of lower loss" + ', technology = "cavity"' * covers(
+        "cavity", hertz
+    )

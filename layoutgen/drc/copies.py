@@ -38,6 +38,9 @@ def chip_layers(chip: Tapes, scale: float = 1) -> dict[str, Geometry]:
         vias = [via for via in chip.vias if via.tape == tape]
         centres = shapely.points([(via.x_mm, via.y_mm) for via in vias])
         layers[f"vias of tape {tape}"] = _drilled(centres, [via.diameter_mm for via in vias])
+    layers["alignment holes"] = _drilled(
+        [hole.path for hole in chip.alignment], [hole.drill_mm for hole in chip.alignment]
+    )
     return {layer: shapely.transform(shape, lambda xy: xy * scale) for layer, shape in layers.items()}
 
 

@@ -9,6 +9,8 @@ from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.variation import Effect
 from layoutgen.geometry.layout import Layout
 
+_DERIVATIVES = "by_shape", "by_permittivity", "by_height"
+
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
@@ -39,8 +41,14 @@ class Sensitivity:
 
     def seen_by(self, waves: Complexes) -> "Sensitivity":
         """Of a network that holds the board, and sends it these waves for a unit wave into each of its own ports."""
-        names = "by_shape", "by_permittivity", "by_height"
-        return replace(self, **{name: waves.swapaxes(1, 2) @ getattr(self, name) @ waves for name in names})
+        return replace(self, **{name: waves.swapaxes(1, 2) @ getattr(self, name) @ waves for name in _DERIVATIVES})
+
+    def at(self, hertz: Floats) -> "Sensitivity":
+        """At those of its frequencies that are among these."""
+        kept = np.isin(self.hertz, hertz)
+        return replace(
+            self, hertz=self.hertz[kept], **{name: getattr(self, name)[..., kept, :, :] for name in _DERIVATIVES}
+        )
 
     def change_to(self, nearby: Layout) -> Complexes:
         """The change in S from the solved layout to one whose edges and vias have moved by a few micrometres."""

@@ -14,15 +14,16 @@ def files(order: Order) -> dict[str, File]:
 
 
 def drill_file(path: str, vias: Sequence[Via], span: str, kind: str, *comments: str) -> File:
-    """Plated holes of this kind, between the two layers that `span` numbers."""
+    """Holes of this kind, between the two layers that `span` numbers. All but "NPTH" are plated vias."""
+    plating, use = ("NonPlated", "MechanicalDrill,Tooling") if kind == "NPTH" else ("Plated", "ViaDrill")
     tools, hits = [], []
     for number, drill in enumerate(sorted({via.drill_mm for via in vias}), 1):
-        tools += [f"; #@! TA.AperFunction,Plated,{kind},ViaDrill", f"T{number:02}C{drill:.4f}"]
+        tools += [f"; #@! TA.AperFunction,{plating},{kind},{use}", f"T{number:02}C{drill:.4f}"]
         hits += [f"T{number:02}", *(f"X{via.x_mm:z.4f}Y{via.y_mm:z.4f}" for via in vias if via.drill_mm == drill)]
     header = [
         *(f"; {comment}" for comment in comments),
         f"; #@! TF.GenerationSoftware,layoutgen,layoutgen,{__version__}",
-        f"; #@! TF.FileFunction,Plated,{span},{kind}",
+        f"; #@! TF.FileFunction,{plating},{span},{kind}",
         "METRIC",
     ]
     return text_file(path, "M48", *header, *tools, "%", "G05", *hits, "M30")

@@ -1,6 +1,7 @@
 """A multilayer ceramic chip, and the process that fires it. Every size is that of the fired part."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 import shapely
@@ -9,6 +10,9 @@ from shapely import Polygon
 from layoutgen.geometry.layout import Gap
 
 Package = tuple[float, float, float]  # length, width and greatest height
+PACKAGE: Package = (3.2, 2.5, 1.2)  # a decoupling chip's usual one
+# The standard metric case sizes, from 1608 to 8063.
+CASES = ((1.6, 0.8, 0.8), (2.0, 1.25, 1.0), (2.5, 2.0, 1.1), PACKAGE, (4.5, 3.2, 1.5), (5.7, 5.0, 1.8), (8.0, 6.3, 2.0))
 
 
 @dataclass(frozen=True)
@@ -37,12 +41,18 @@ class LtccRules:
 
 @dataclass(frozen=True)
 class CofiringSpread:
-    """Relative errors of the fired part, either side of nominal, and how far one layer may lie off the next."""
+    """Relative errors of the fired part, either side of nominal, then those of a layer's place and a line's width."""
 
     permittivity: float
     plane: float
     height: float
     layer_shift_mm: float = 0.0
+    print_width_mm: float = 0.0
+
+    @property
+    def frequency(self) -> float:
+        """Roughly the share by which a resonator with a plate capacitor may be off."""
+        return math.hypot(self.permittivity, 1.2 * self.height) / 2
 
 
 @dataclass(frozen=True)
@@ -105,6 +115,14 @@ class Chip:
         """In the order of their pin numbers: the left, the right, and ground."""
         left, ground, right = sorted(self.metals[0], key=lambda piece: piece.centroid.x)
         return left, right, ground
+
+    def printed(self, outward_mm: float) -> "Chip":
+        """With every edge of its buried metal moved outward."""
+        buried = (
+            tuple(shapely.set_precision(piece.buffer(outward_mm, join_style="mitre"), 1e-4) for piece in metal)
+            for metal in self.metals[1:]
+        )
+        return replace(self, metals=(self.metals[0], *buried))
 
 
 def package_text(package: Package) -> str:

@@ -27,15 +27,16 @@ from layoutgen.inputs.dimension_table import DimensionTable, read_dimension_tabl
 from layoutgen.inputs.document import Table, suggestion
 from layoutgen.inputs.fields import between, choice, choose, count, listed, locate, path_text, paths, quantity
 from layoutgen.inputs.goals import GROUP_DELAY, Band, Goal
-from layoutgen.inputs.keys import SpecTable, band_list
+from layoutgen.inputs.keys import MOST_TABLES, RESONATOR, SpecTable, band_list
 from layoutgen.inputs.matrix_file import from_csv, from_rows
+from layoutgen.inputs.process import tables_of_process
 from layoutgen.inputs.quantities import DELAY, FREQUENCY, LEVEL, SHARE, frequency_text, parse_band, tidy
 from layoutgen.inputs.text import prefixed, quoted
 
 FORMS = ("in-line", "folded", "arrow", "transversal", "triplet", "quadruplet")
 WIDEST = 1.0  # of the centre
 NARROWEST = 1e-4
-MOST_STOP_BANDS = MOST_TABLES = 12
+MOST_STOP_BANDS = 12
 _REAL = r"(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)"
 _S_PLANE = re.compile(rf"(?:s=)?(?:([+±-]?{_REAL})(?=[+±-]|$))?(?:([+±-]?)(?:j({_REAL})|({_REAL})j))?")
 
@@ -146,7 +147,7 @@ class MatrixGoals(_LossGoals):
 
 class _BandPassTable(SpecTable):
     topology: Annotated[Any, PlainValidator(_topology)] = None
-    resonator: Annotated[str | None, choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")] = None
+    resonator: Annotated[str | None, RESONATOR] = None
     unloaded_q: Annotated[float | None, quantity(None, "5", "1e9")] = None
     tables: Annotated[tuple[str, ...], paths(MOST_TABLES)] = ()
     follow: Annotated[str, choice("solver", "tables")] = "solver"
@@ -176,7 +177,7 @@ def read_band_pass(table: FilterTable | MatrixTable, folder: Path, source: str) 
         matrix = _own_matrix(table, folder, source)
         order: int | None = matrix.order
     else:
-        matrix, order = _empty_matrix(table.bands[0], source), table.order
+        matrix, order = empty_matrix(table.bands[0], source), table.order
     band = table.bands[0] if table.bands else matrix_band(matrix, 1)
     drawn = None
     if isinstance(table.topology, tuple):
@@ -199,6 +200,9 @@ def read_band_pass(table: FilterTable | MatrixTable, folder: Path, source: str) 
         goals.append(Goal(GROUP_DELAY, band, wanted[GROUP_DELAY] / 1e3))
     if wanted.get("response"):
         goals.append(Goal("response", matrix_band(matrix, 2), wanted["response"]))
+    if not table.tables:
+        with prefixed(f"{source}: process"):
+            table = table.model_copy(update=tables_of_process(table.process, folder, band, table.resonator))
     own = _own_tables(table, folder, source), table.follow == "tables"
     return band, BandPass(matrix, order, zeros, drawn, table.resonator, table.unloaded_q, given is None, *own), goals
 
@@ -223,7 +227,7 @@ def matrix_band(matrix: CouplingMatrix, omega: float) -> Band:
     return Band(*matrix.hertz(np.array([-omega, omega])).tolist())
 
 
-def _empty_matrix(band: Band, source: str) -> CouplingMatrix:
+def empty_matrix(band: Band, source: str) -> CouplingMatrix:
     if not NARROWEST <= band.fraction <= WIDEST:
         raise InputError(
             f"{source}: bands: {band} is {100 * band.fraction:.3g} % wide; "
@@ -235,7 +239,7 @@ def _empty_matrix(band: Band, source: str) -> CouplingMatrix:
 def _own_matrix(table: MatrixTable, folder: Path, source: str) -> CouplingMatrix:
     centre, fraction = table.centre, table.fractional_bandwidth
     if table.bands and centre is None and fraction is None:
-        frame = _empty_matrix(table.bands[0], source)
+        frame = empty_matrix(table.bands[0], source)
         centre, fraction = frame.centre_hz, frame.fractional_bandwidth
     if centre is None or fraction is None:
         key, example = ("centre", "2350 MHz") if centre is None else ("fractional_bandwidth", "4 %")

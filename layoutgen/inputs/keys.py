@@ -13,7 +13,8 @@ from layoutgen.inputs.goals import Band
 from layoutgen.inputs.link import LinkTable
 from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
 
-MOST_STATES = 8
+MOST_STATES, MOST_TABLES = 8, 12
+RESONATOR = choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")
 TECHNOLOGY_NAMES = ("microstrip", "ltcc", "cavity")
 Feeds = Annotated[tuple[Feed, ...], PlainValidator(feed_list)]
 Pitch = Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")]
@@ -26,11 +27,18 @@ def band_list(value: object) -> tuple[Band, ...]:
     return tuple(item if isinstance(item, Band) else parse_band(item) for item in items)
 
 
+class OwnTables(Table):
+    files: Annotated[tuple[str, ...], paths(MOST_TABLES), Field(examples=['["gap.csv"]'])]
+    band: Annotated[Band, PlainValidator(parse_band), Field(examples=['"2.3-2.6 GHz"'])]
+    resonator: Annotated[str | None, RESONATOR] = None
+
+
 class ProcessTable(Table):
     format: int = 1
     name: Annotated[str | None, PlainValidator(label)] = None
     technology: str | None = None
     based_on: str | None = None
+    tables: tuple[OwnTables, ...] = ()
 
 
 class DecouplingGoals(Table):

@@ -65,6 +65,7 @@ class _ToleranceTable(Table):
     plane: Annotated[float, tolerance(SHARE, "0 %", "5 %"), Field(examples=['"0.3 %"'])]
     height: Annotated[float, tolerance(SHARE, "0 %", "20 %"), Field(examples=['"5 %"'])]
     layer_shift: Annotated[float, tolerance(LENGTH, "0 um", "100 um")] = 0.0
+    print_width: Annotated[float, tolerance(LENGTH, "0 um", "100 um")] = 0.0
 
 
 class LtccTable(ProcessTable):
@@ -75,6 +76,12 @@ class LtccTable(ProcessTable):
     panel: _PanelTable
     rules: _RulesTable
     spread: _ToleranceTable
+
+    @model_validator(mode="after")
+    def _lines_survive(self) -> "LtccTable":
+        if self.spread.print_width >= min(self.rules.width, self.rules.gap):
+            raise ValueError("spread.print_width would remove a line or close a gap; keep it under the rules for both")
+        return self
 
     def process(self, name: str) -> LtccProcess:
         ceramic, paste, shrinkage, panel = self.ceramic, self.paste, self.shrinkage, self.panel

@@ -1,4 +1,4 @@
-"""The keys of a spec for an LTCC module, and the series parts that they let a design choose from."""
+"""The keys of a spec for an LTCC chip, and the series parts that they let a decoupling module choose from."""
 
 import math
 import re
@@ -15,6 +15,7 @@ from layoutgen.circuit.response import REFERENCE_OHM
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Package
 from layoutgen.inputs import quality
+from layoutgen.inputs.band_pass import FilterTable, MatrixTable
 from layoutgen.inputs.document import Table
 from layoutgen.inputs.fields import choice, listed, locate, path_text, process_source, quantity
 from layoutgen.inputs.goals import Band
@@ -24,7 +25,6 @@ from layoutgen.inputs.s_parameters import read_sweep
 from layoutgen.inputs.text import one_line, prefixed, quoted, read_text
 from layoutgen.inputs.touchstone import LIMIT_MB
 
-PACKAGE: Package = (3.2, 2.5, 1.2)
 E24 = (10, 11, 12, 13, 15, 16, 18, 20, 22, 24, 27, 30, 33, 36, 39, 43, 47, 51, 56, 62, 68, 75, 82, 91)
 REACTANCES = (0.06, 8.0)  # normalised: the range in which a series part is useful
 DATA_BEYOND_BAND = 0.15  # a maker's file must cover the report's sweep
@@ -61,10 +61,22 @@ class SeriesPartTable(Table):
     files: Annotated[tuple[str, ...], PlainValidator(lambda value: tuple(map(path_text, listed(value, 300))))] = ()
 
 
-class ModuleTable(ShuntNetworkTable):
-    process: Annotated[Any, PlainValidator(process_source), Field(examples=['"ltcc-9.2"'])]
-    carrier: Annotated[Any, PlainValidator(process_source), Field(examples=['"fr4-0.8mm"'])]
+class ChipTable(Table):
+    process: Annotated[Any, PlainValidator(process_source), Field(examples=['"dupont-951"'])]
+    carrier: Annotated[Any, PlainValidator(process_source)] = "jlcpcb-4layer-7628"
     package: Annotated[Package | None, PlainValidator(_package)] = None
+
+
+class ChipFilterTable(ChipTable, FilterTable):
+    """A filter's keys, and a chip's."""
+
+
+class ChipMatrixTable(ChipTable, MatrixTable):
+    """A matrix's keys, and a chip's."""
+
+
+class ModuleTable(ChipTable, ShuntNetworkTable):
+    carrier: Annotated[Any, PlainValidator(process_source), Field(examples=['"fr4-0.8mm"'])]
     module: Annotated[str | None, PlainValidator(path_text)] = None
     series_part: SeriesPartTable = SeriesPartTable.model_construct()
 

@@ -15,6 +15,7 @@ from layoutgen.geometry.process import Machining, Process, Rules, Tolerances
 from layoutgen.geometry.stackup import Copper, Dielectric, Layer
 from layoutgen.inputs.document import Table, check_format, read_toml, suggestion, validate
 from layoutgen.inputs.fields import LONGEST_LABEL, choose, label, labels, locate, quantity, tolerance
+from layoutgen.inputs.goals import Band
 from layoutgen.inputs.keys import TECHNOLOGY_NAMES, ProcessTable
 from layoutgen.inputs.ltcc_process import LtccTable
 from layoutgen.inputs.machining import MachiningTable
@@ -89,11 +90,7 @@ def load_process_for(wanted: type[AnyProcess], name_or_path: ProcessSource, rela
 
 def load_any_process(name_or_path: ProcessSource, relative_to: Path) -> Process | Machining | LtccProcess:
     """A built-in process by name, a process file by its path from the folder `relative_to`, or such a file's keys."""
-    if isinstance(name_or_path, Mapping):
-        path, given = Path("process"), dict[str, Any](name_or_path)
-    else:
-        given = read_toml(path := _find(os.fspath(name_or_path), relative_to))
-    check_format(given, FORMAT, str(path))
+    path, given = _read(name_or_path, relative_to)
     base = _base(given, path)
     values, name = _merged(base, given), one_line(path.stem)[:LONGEST_LABEL]
     if _technology(values, path) == "cavity":
@@ -106,6 +103,28 @@ def load_any_process(name_or_path: ProcessSource, relative_to: Path) -> Process 
     if "order" in base and not _same_order(process, _board(base, name, path)):
         return replace(process, fab=process.fab if "fab" in given else None, order=labels(given.get("order", {})))
     return process
+
+
+def tables_of_process(process: ProcessSource, relative_to: Path, band: Band, resonator: str | None) -> dict[str, Any]:
+    """The keys that give a filter in this band the first of the process's own tables that suit it, if any do."""
+    path, given = _read(process, relative_to)
+    for own in validate(ProcessTable, {"tables": given.get("tables", ())}, str(path)).tables:
+        if own.band.low_hz <= band.centre_hz <= own.band.high_hz and resonator in (None, own.resonator):
+            folder = relative_to if isinstance(process, Mapping) else path.parent
+            return {
+                "tables": tuple(str(locate(each, folder).absolute()) for each in own.files),
+                "resonator": own.resonator,
+            }
+    return {}
+
+
+def _read(name_or_path: ProcessSource, relative_to: Path) -> tuple[Path, dict[str, Any]]:
+    if isinstance(name_or_path, Mapping):
+        path, given = Path("process"), dict[str, Any](name_or_path)
+    else:
+        given = read_toml(path := _find(os.fspath(name_or_path), relative_to))
+    check_format(given, FORMAT, str(path))
+    return path, given
 
 
 def _board(values: dict[str, Any], name: str, path: Path) -> Process:

@@ -309,6 +309,7 @@ def variation_data(variation: Variation) -> dict[str, Any]:
     """As a report lists it, with the ports counted from 1."""
     effect, port = variation.effect, variation.port
     return vars(variation) | {
+        "limit": abs(variation.limit),
         "effect": None if effect is None else effect.name.lower(),
         "port": None if port is None else port + 1,
     }

@@ -1,13 +1,14 @@
 """A spec: the network that a user asks for, from a TOML file or a mapping."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Literal
 
 from layoutgen.circuit.feed import Feed
 from layoutgen.circuit.lumped import SeriesPart
+from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import LtccProcess, Package
 from layoutgen.geometry.process import Machining, Process
@@ -15,18 +16,19 @@ from layoutgen.inputs.array import Array, ArrayTable
 from layoutgen.inputs.band_pass import BandPass, FilterTable, MatrixTable, read_band_pass
 from layoutgen.inputs.board import BoardArea, BoardTable
 from layoutgen.inputs.cascade import Cascade, CascadeTable, read_cascade
+from layoutgen.inputs.diplexer import MOST_CHANNELS, DiplexerTable, read_diplexer
 from layoutgen.inputs.document import check_format, keys_of, read_toml, validate
 from layoutgen.inputs.feeds import read_feeds
 from layoutgen.inputs.fields import LONGEST_LABEL, choose, locate
 from layoutgen.inputs.goals import Band, Goal
 from layoutgen.inputs.keys import TECHNOLOGY_NAMES, ShuntNetworkTable
 from layoutgen.inputs.link import Link, LinkTable
-from layoutgen.inputs.module import ModuleTable, read_parts
+from layoutgen.inputs.module import ChipFilterTable, ChipMatrixTable, ChipTable, ModuleTable, read_parts
 from layoutgen.inputs.process import AnyProcess, load_process_for
 from layoutgen.inputs.text import one_line, prefixed, quoted
 
 FORMAT = 1
-Model = type[ArrayTable | ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable]
+Model = type[ArrayTable | ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable | DiplexerTable]
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,9 @@ KINDS = {
     "s-crdn": Kind({"microstrip": ShuntNetworkTable, "ltcc": ModuleTable}, most_bands=2),
     "c-crdn": Kind({"cavity": CascadeTable}, most_bands=2),
     "dummy-array": Kind({"microstrip": ArrayTable}, most_bands=1),
-    "filter": Kind({"microstrip": FilterTable, "cavity": FilterTable}, most_bands=1),
-    "matrix": Kind({"microstrip": MatrixTable, "cavity": MatrixTable}, most_bands=1),
+    "filter": Kind({"microstrip": FilterTable, "ltcc": ChipFilterTable, "cavity": FilterTable}, most_bands=1),
+    "matrix": Kind({"microstrip": MatrixTable, "ltcc": ChipMatrixTable, "cavity": MatrixTable}, most_bands=1),
+    "diplexer": Kind({"microstrip": DiplexerTable}, most_bands=MOST_CHANNELS),
 }
 
 
@@ -88,8 +91,8 @@ class ModuleSpec(Spec):
 
     chip_process: LtccProcess
     package: Package | None
-    module: Path | None
-    parts: tuple[SeriesPart, ...]
+    module: Path | None = None
+    parts: tuple[SeriesPart, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,14 @@ class ArraySpec(Spec):
     """A printed board under an array with dummy antennas."""
 
     array: Array
+
+
+@dataclass(frozen=True)
+class DiplexerSpec(Spec):
+    """A printed board with a filter for each band. `matrix` is the user's own for the whole."""
+
+    channels: tuple[BandPass, ...]
+    matrix: CouplingMatrix | None = None
 
 
 @dataclass(frozen=True)
@@ -109,24 +120,14 @@ class CavitySpec(Brief):
 
 def load_spec(path: Path) -> Spec | CavitySpec:
     """Read a spec file. The paths in it are relative to its folder."""
-    return _buildable(load_brief(path))
+    name = one_line(path.stem)[:LONGEST_LABEL]
+    return spec_from_mapping(read_toml(path), relative_to=path.parent, source=str(path), name=name)
 
 
 def spec_from_mapping(
     values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
 ) -> Spec | CavitySpec:
-    return _buildable(brief_from_mapping(values, relative_to=relative_to, source=source, name=name))
-
-
-def load_brief(path: Path) -> Brief:
-    name = one_line(path.stem)[:LONGEST_LABEL]
-    return brief_from_mapping(read_toml(path), relative_to=path.parent, source=str(path), name=name)
-
-
-def brief_from_mapping(
-    values: Mapping[str, object], *, relative_to: Path = Path(), source: str = "spec", name: str = "network"
-) -> Brief:
-    """A whole spec, unless its technology is one that is not built. A key whose value is None counts as left out."""
+    """A key whose value is None counts as left out."""
     values = _without_none(values)
     check_format(values, FORMAT, source)
     named = _required(values, "kind", tuple(KINDS), source)
@@ -135,9 +136,8 @@ def brief_from_mapping(
     technology = str(_required(values, "technology", tuple(kind.models), source)).strip().lower()
     model = kind.models.get(technology) or next(iter(kind.models.values()))
     _check_keys_suit(values, model, source)
-    if model not in (FilterTable, MatrixTable):
-        # Checked ahead of the model, to which another technology's keys would be unknown.
-        _check_technology(values["technology"], kind, source)
+    # Checked ahead of the model, to which another technology's keys would be unknown.
+    _check_technology(values["technology"], kind, source)
     table = validate(model, values, source)
     if len(table.bands) > kind.most_bands:
         raise InputError(
@@ -146,6 +146,8 @@ def brief_from_mapping(
     bands, band_pass, cascade = table.bands, None, None
     if isinstance(table, CascadeTable):
         cascade, goals = read_cascade(table, source)
+    elif isinstance(table, DiplexerTable):
+        channels, goals = read_diplexer(table, source)
     elif isinstance(table, ShuntNetworkTable | ArrayTable):
         bands = _shunt_bands(table, source) if isinstance(table, ShuntNetworkTable) else bands
         goals = [Goal(goal, band, wanted) for goal, wanted in table.goals if wanted is not None for band in bands]
@@ -171,8 +173,9 @@ def brief_from_mapping(
         feeds=read_feeds(getattr(table, "antenna_feed", ()), bands, relative_to, source),
         antenna_ports=getattr(table, "antenna_ports", ()),
     )
-    if table.technology not in kind.models:
-        return brief
+    if band_pass and band_pass.resonator and table.technology != "microstrip":
+        others = "cavities" if table.technology == "cavity" else "chips"
+        raise InputError(f"{source}: resonator: this key is only for printed filters; leave it out for {others}")
 
     def process_of(key: str, wanted: type[AnyProcess]) -> AnyProcess:
         with prefixed(f"{source}: {key}"):
@@ -183,26 +186,24 @@ def brief_from_mapping(
         if area:
             raise InputError(f"{source}: board: this table is only for printed boards; leave it out for cavities")
         process = process_of("process", Machining)
-        if band_pass and band_pass.resonator:
-            raise InputError(f"{source}: resonator: this key is only for printed filters; leave it out for cavities")
         filters = table.filters() if isinstance(table, CascadeTable) else {}
         own = {number: _channel_filter(keys, number, brief, relative_to) for number, keys in filters.items()}
         return CavitySpec(**vars(brief), process=process, filters=own)
-    board = process_of("carrier" if isinstance(table, ModuleTable) else "process", Process)
+    board = process_of("carrier" if isinstance(table, ChipTable) else "process", Process)
     pitch = getattr(table, "antenna_pitch", None)
     spec = Spec(**vars(brief), process=board, antenna_pitch_mm=pitch, connectors=table.connectors, board=area)
+    if isinstance(table, DiplexerTable):
+        return DiplexerSpec(**vars(spec), channels=channels)
     if isinstance(table, ArrayTable):
         dummies = tuple(port - 1 for port in table.dummies)
         return ArraySpec(**vars(spec), array=Array(table.positions_mm, dummies, table.monopoles))
-    if not isinstance(table, ModuleTable):
+    if not isinstance(table, ChipTable):
         return spec
-    return ModuleSpec(
-        **vars(spec),
-        chip_process=process_of("process", LtccProcess),
-        package=table.package,
-        module=locate(table.module, relative_to) if table.module else None,
-        parts=read_parts(table.series_part, bands[0], relative_to, source),
-    )
+    chip = ModuleSpec(**vars(spec), chip_process=process_of("process", LtccProcess), package=table.package)
+    if not isinstance(table, ModuleTable):
+        return chip
+    module = locate(table.module, relative_to) if table.module else None
+    return replace(chip, module=module, parts=read_parts(table.series_part, bands[0], relative_to, source))
 
 
 def _required(values: Mapping[str, object], key: str, choices: tuple[str, ...], source: str) -> object:
@@ -249,17 +250,11 @@ def _shunt_bands(table: ShuntNetworkTable, source: str) -> tuple[Band, ...]:
 
 def _channel_filter(keys: Mapping[str, object], number: int, parent: Brief, folder: Path) -> CavitySpec:
     source, name = f"{parent.source}: radio{number}.filter", f"{parent.name} filter {number}"
-    spec = brief_from_mapping(keys, relative_to=folder, source=source, name=name)
+    spec = spec_from_mapping(keys, relative_to=folder, source=source, name=name)
     if not spec.bands[0].overlap(parent.bands[number - 1]):
         raise InputError(f"{source}: bands: {spec.bands[0]} is outside its radio's band, {parent.bands[number - 1]}")
     assert isinstance(spec, CavitySpec)
     return spec
-
-
-def _buildable(brief: Brief) -> Spec | CavitySpec:
-    _check_technology(brief.technology, KINDS[brief.kind], brief.source)
-    assert isinstance(brief, Spec | CavitySpec)
-    return brief
 
 
 def _without_none(values: Mapping[str, object], depth: int = 1) -> dict[str, object]:

@@ -42,6 +42,8 @@ class Column:
 class Scorecard:
     """Judges a network with `antennas` behind it, or else a filter. A "response" goal is to follow `own`.
 
+    A filter with several bands is a diplexer, which passes each from its first port to one of the others in turn.
+
     `dummies` are the antennas, counted from 0, that have no radio. `others` are the same antennas in other states, and
     a figure is the worst of all states. The `unassessed` goals are beyond the model in hand, and are never met.
     """
@@ -130,9 +132,12 @@ class Scorecard:
         if column.name == GROUP_DELAY:
             delays = group_delay_ns(hertz, network[None, ..., 1, 0])
             return np.asarray(delays - delays.min(axis=-1, keepdims=True))
+        k = 1 + self.bands.index(column.band) if len(self.bands) > 1 else 1
         if column.name == "return_loss":
-            return np.asarray(loss_db(np.diagonal(network, axis1=-2, axis2=-1)).min(axis=-1)[None])
-        return loss_db(network[None, ..., 1, 0])
+            return np.asarray(loss_db(network[None, ..., [0, k], [0, k]]).min(axis=-1))
+        if column.name == "isolation":
+            return np.asarray(loss_db(np.delete(network[None, ..., k, :], [0, k], axis=-1)).min(axis=-1))
+        return loss_db(network[None, ..., k, 0])
 
     def _with(self, column: Column, network: Complexes | None, antennas: Response, hertz: Floats) -> Floats:
         return system_at(antennas, hertz, network, self.dummies).levels(column.name)

@@ -70,6 +70,15 @@ class Empirical:
                     )
         return values
 
+    def equivalent(self, dimensions: Floats) -> Floats:
+        """For these trials, the dimensions at which the solver's tables give what the user's do."""
+        found = dimensions.copy()
+        for use in self.uses:
+            mm = np.geomspace(use.solver.mm[0], use.solver.mm[-1], 200)
+            order = np.argsort(values := value_at(use.solver, mm))
+            found[:, use.index] = np.interp(value_at(use.own, dimensions[:, use.index]), values[order], mm[order])
+        return found
+
     def narrowed(self, parameters: Sequence[Parameter]) -> list[Parameter]:
         """No table is extrapolated."""
         found = list(parameters)

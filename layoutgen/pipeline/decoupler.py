@@ -130,8 +130,10 @@ def causes_of_miss(proposal: Proposal, objective: DecouplingObjective) -> list[s
 
 def variations_of(spec: Spec, antennas: Response | None = None) -> tuple[Variation, ...]:
     """A board's. An array's antennas stand on their pads, and have no feed that could vary."""
+    if isinstance(spec, ModuleSpec) and spec.band_pass:
+        return *variation.of_chip(spec.chip_process.spread), *variation.of_launches(2 * (spec.connectors == "sma"))
     dummies = len(spec.array.dummies) if isinstance(spec, ArraySpec) else 0
-    ports = 2 * antennas.ports - dummies if antennas else 2
+    ports = 2 * antennas.ports - dummies if antennas else 1 + len(spec.bands)
     own = (*variation.of_board(spec.process.spread), *variation.of_solver(ports))
     if isinstance(spec, ArraySpec):
         return own

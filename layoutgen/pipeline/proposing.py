@@ -11,12 +11,14 @@ import numpy as np
 
 from layoutgen.circuit import variation
 from layoutgen.circuit.feed import feeds_of
+from layoutgen.components.ltcc.combline import Combline
+from layoutgen.components.ltcc.soldered import MountedChip
 from layoutgen.components.microstrip.filters.group import PORTS
 from layoutgen.components.microstrip.suitability import line_models_of
 from layoutgen.components.netlist import Netlist
 from layoutgen.errors import InputError
 from layoutgen.inputs.goals import Band
-from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec
+from layoutgen.inputs.spec import ArraySpec, CavitySpec, DiplexerSpec, ModuleSpec, Spec
 from layoutgen.metrics.cascade import CascadeScorecard
 from layoutgen.model.cell import Candidate, Cell
 from layoutgen.pipeline.array import antennas_of
@@ -30,7 +32,8 @@ from layoutgen.placement.board.cells import FilterCell
 from layoutgen.placement.board.site import site_of
 from layoutgen.progress import silent
 from layoutgen.synthesis.cascade import CascadeObjective
-from layoutgen.topologies import dummy_array, milled, printed_filter
+from layoutgen.synthesis.diplexer import as_diplexer, channel_specs, port_names
+from layoutgen.topologies import chip_filter, diplexer, dummy_array, milled, printed_filter
 
 FIRST_STEP = "Synthesising and dimensioning on the circuit model"
 
@@ -82,17 +85,29 @@ def _filter(request: Request[Any], stored: StoredDesign | None, shown: tuple[Ban
     spec, progress = request.spec, request.progress
     candidate: Candidate[Any]
     cell: Cell
+    if type(spec) is Spec and spec.band_pass and spec.band_pass.matrix.ports > 2:
+        return _diplexer(replace(request, spec=as_diplexer(spec)), stored)
     if not shown:
         progress(FIRST_STEP)
     if not stored:
         if isinstance(spec, CavitySpec):
             candidate, objective = milled.propose_filter(spec, shown, progress)
+        elif isinstance(spec, ModuleSpec):
+            candidate, objective = chip_filter.propose(spec, progress, variations_of(spec))
         else:
             candidate, objective = next(printed_filter.designs(spec, progress, variations_of(spec)))
         return Proposal(request, objective, [candidate])
     if isinstance(spec, CavitySpec):
         candidate, objective = milled.unpolished(spec, shown, progress, stored.order)
         cell = replace(candidate.cell, about=candidate.dimensions)
+    elif isinstance(spec, ModuleSpec):
+        assert stored.combline
+        plan = Combline(spec.chip_process, **dict(stored.combline))
+        candidate, objective = chip_filter.unpolished(spec, progress, variations_of(spec), stored.order, plan)
+        assert candidate.cell.placement
+        circuit = candidate.cell.placement.arrangement.circuit
+        site, (chip,) = site_of(spec, circuit.models, PORTS), circuit.netlist.of_kind(MountedChip)
+        cell = replace(candidate.cell, placement=stored.placement(circuit.models, site, {"FiredChip": chip.module}))
     else:
         style = stored.resonator or printed_filter.styles_for(spec)[0][0]
         candidate, objective = printed_filter.unpolished(
@@ -105,6 +120,23 @@ def _filter(request: Request[Any], stored: StoredDesign | None, shown: tuple[Ban
         )
     objective = replace(objective, yielding=tuple(objective.scorecard.goals[k] for k in stored.gave_way))
     return Proposal(request, objective, [stored.candidate(cell, candidate.synthesised)])
+
+
+def _diplexer(request: Request[DiplexerSpec], stored: StoredDesign | None) -> Proposal:
+    spec, progress, variations = request.spec, request.progress, variations_of(request.spec)
+    progress(FIRST_STEP)
+    if not stored:
+        candidate, objective = next(diplexer.designs(spec, progress, variations))
+        return Proposal(request, objective, [candidate])
+    filters, given, ports = [], {}, port_names(len(spec.bands))
+    for port, channel, own in zip(ports[1:], channel_specs(spec), stored.channels, strict=True):
+        assert own.resonator
+        filters.append(printed_filter.unpolished(channel, progress, variations, own.resonator, own.order, own.wide))
+        given[port] = {"Feeds": filters[-1][0].cell.group.feeds, "Plan": filters[-1][0].cell.group.plan}
+    models = filters[0][0].cell.group.feeds.models
+    placement = stored.placement(models, site_of(spec, models, ports), given)
+    candidate, objective = diplexer.joined(spec, filters, variations, placement)
+    return Proposal(request, objective, [stored.candidate(candidate.cell, candidate.synthesised)])
 
 
 def _cascade(request: Request[CavitySpec], stored: StoredDesign | None) -> Proposal:
@@ -136,4 +168,5 @@ KINDS: dict[str, Callable[[Request[Any], StoredDesign | None], Proposal]] = {
     "dummy-array": _array,
     "filter": _filter,
     "matrix": _filter,
+    "diplexer": _diplexer,
 }

@@ -23,8 +23,9 @@ from layoutgen.inputs.far_fields.loading import patterns_in, read_exports
 from layoutgen.inputs.feeds import for_each_antenna
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.keys import MOST_STATES
+from layoutgen.inputs.process import tables_of_process
 from layoutgen.inputs.s_parameters import is_network, read_sweep
-from layoutgen.inputs.spec import ArraySpec, CavitySpec, ModuleSpec, Spec, load_spec, spec_from_mapping
+from layoutgen.inputs.spec import ArraySpec, CavitySpec, DiplexerSpec, ModuleSpec, Spec, load_spec, spec_from_mapping
 from layoutgen.inputs.sweep import Sweep
 from layoutgen.pipeline.copies import with_copies
 from layoutgen.progress import Progress, silent
@@ -90,7 +91,7 @@ def request_for(
     else:
         asked, values, folder = load_spec(Path(spec)), read_toml(Path(spec)), Path(spec).parent
     sources = _listed(antennas) or [*_listed(asked.antennas), *asked.other_antennas]
-    if asked.band_pass and sources:
+    if (asked.band_pass or isinstance(asked, DiplexerSpec)) and sources:
         raise InputError(f'{asked.source}: kind: a "{asked.kind}" takes no antennas; leave that argument out')
     if len(sources) > MOST_STATES:
         raise InputError(f"{asked.source}: antennas: {len(sources)} states are over the limit of {MOST_STATES}")
@@ -103,6 +104,9 @@ def request_for(
     sweeps, module = _sweeps(sources, asked), _module(asked)
     exports = () if sought else read_exports(asked.link, f"{asked.source}: link.patterns")
     values["name"] = asked.name
+    if (own := asked.band_pass) and own.tables and not values.get("tables"):
+        # The stored spec names the process's tables itself, so that they are copied with it.
+        values |= tables_of_process(values["process"], folder, asked.bands[0], own.resonator)  # type: ignore[arg-type]
     if antennas is not None:
         values["antennas"] = [each if is_network(each) else Path(each).absolute() for each in sources]
     values, copies = with_copies(values, folder, read)
@@ -114,7 +118,8 @@ def final_mesh(spec: Spec | CavitySpec, mesh: MeshName | None) -> MeshName:
     """That of the last solve."""
     if mesh is not None and mesh not in COARSER:
         raise InputError(f'mesh: the last solve is on the "normal" or the "fine" mesh, not on {mesh!r}')
-    return mesh or ("normal" if isinstance(spec, CavitySpec) else "fine")
+    is_board = isinstance(spec, Spec) and not (isinstance(spec, ModuleSpec) and spec.band_pass)
+    return mesh or ("fine" if is_board else "normal")
 
 
 def _sweeps(sources: Sequence[Any], spec: Spec | CavitySpec) -> tuple[Sweep, ...]:

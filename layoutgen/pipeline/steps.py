@@ -14,25 +14,29 @@ from layoutgen.drc.machining import check_housing
 from layoutgen.em.settings import MeshName
 from layoutgen.errors import InputError
 from layoutgen.geometry.process import Machining
+from layoutgen.inputs.spec import DiplexerSpec
 from layoutgen.model.cell import Candidate, Cell
 from layoutgen.pipeline.decoupler import causes_of_miss, compare, variations_of
 from layoutgen.pipeline.module import DRAFT_CHIP, with_chip
 from layoutgen.pipeline.proposal import Proposal
 from layoutgen.placement.array.cell import is_large_array
 from layoutgen.placement.board.cells import FilterCell
+from layoutgen.placement.board.chip_cell import ChipFilterCell
 from layoutgen.progress import Progress, silent
 from layoutgen.report.outcome import Outcome, Part
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.cascade import CascadeObjective
+from layoutgen.synthesis.channels import DiplexerObjective
 from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.objective import Objective
-from layoutgen.topologies import printed_filter
+from layoutgen.topologies import diplexer, printed_filter
 from layoutgen.tuning import array as large_array
 from layoutgen.tuning.boards import draft_board, tune_board
 from layoutgen.tuning.chip import tune_chip
+from layoutgen.tuning.chip_filter import draft_chip_filter, tune_chip_filter
 from layoutgen.tuning.housings import draft_housing, tune_housing
 from layoutgen.tuning.margins import margins_of
-from layoutgen.tuning.shortfall import band_pass, cascade, decoupler
+from layoutgen.tuning.shortfall import band_pass, cascade, channels, decoupler
 from layoutgen.tuning.verified import Shortfall, Verified
 
 
@@ -57,7 +61,7 @@ def finish(
         proposal.states,
         part,
         {number: each for number, (_, each) in filters.items()},
-        proposal.module,
+        proposal.module or (part.verified.chip if part else None),
         proposal.monopoles,
         compare(proposal, part.verified.candidate.cell) if part else (),
         proposal.patterns,
@@ -83,15 +87,18 @@ def _sweeps(design: Candidate[Any], objective: Objective) -> list[Floats]:
 def _choices(proposal: Proposal) -> Iterator[tuple[Candidate[Any], Objective]]:
     """A filter's other orders and families are designed only if the first misses in full wave."""
     yield from ((each, proposal.objective) for each in proposal.candidates)
-    cell = proposal.candidates[0].cell
+    cell, spec = proposal.candidates[0].cell, proposal.request.spec
+    if isinstance(spec, DiplexerSpec) and not proposal.kept:
+        yield from islice(diplexer.designs(spec, proposal.request.progress, variations_of(spec)), 1, None)
     if isinstance(cell, FilterCell) and not (proposal.kept or cell.empirical.followed):
-        spec = proposal.request.spec
         yield from islice(printed_filter.designs(spec, proposal.request.progress, variations_of(spec)), 1, None)
 
 
 def _objective(proposal: Proposal, mesh: MeshName | None) -> Objective:
     objective = proposal.objective
-    return objective.for_draft() if isinstance(objective, FilterObjective) and not mesh else objective
+    return (
+        objective.for_draft() if isinstance(objective, FilterObjective | DiplexerObjective) and not mesh else objective
+    )
 
 
 def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Proposal, Part]:
@@ -105,7 +112,12 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Propo
         )
         findings = check_housing(shape, process.rules)
     else:
-        if not mesh:
+        if isinstance(best.cell, ChipFilterCell):
+            assert isinstance(objective, FilterObjective)
+            verified = (
+                tune_chip_filter(best, objective, mesh, progress, fixed) if mesh else draft_chip_filter(best, objective)
+            )
+        elif not mesh:
             verified = draft_board(best, objective, _sweeps(best, objective))
         elif is_large_array(best.cell):
             verified = large_array.tune_array(best, objective, mesh, progress, fixed)
@@ -115,7 +127,7 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Propo
                 proposal = replace(proposal, objective=objective, candidates=[best])
         shape = verified.candidate.cell.shape(verified.candidate.dimensions)
         findings = check(shape, process.rules)
-    if module := proposal.module:
+    if module := proposal.module or verified.chip:
         findings = (*check_chip(tapes_of(module.chip), module.process.rules), *findings)
     card = proposal.scorecard or objective.scorecard
     margins = margins_of(verified.varied, card, solved=bool(mesh))
@@ -135,6 +147,8 @@ def _shortfall(proposal: Proposal, objective: Objective, verified: Verified[Any]
         )
     if is_large_array(best.cell):
         return large_array.SHORTFALL
+    if isinstance(objective, DiplexerObjective):
+        return channels.explain(objective.scorecard, verified)
     if isinstance(objective, DecouplingObjective):
         return decoupler.explain(best, objective, verified, lambda: causes_of_miss(proposal, objective))
     assert isinstance(objective, FilterObjective | CascadeObjective)
@@ -142,4 +156,6 @@ def _shortfall(proposal: Proposal, objective: Objective, verified: Verified[Any]
         return band_pass.explain(
             best, objective, verified, replace(band_pass.PRINTED, next_mode=best.cell.group.family.next_mode)
         )
+    if isinstance(objective, FilterObjective) and isinstance(best.cell, ChipFilterCell):
+        return band_pass.explain(best, objective, verified, band_pass.CHIP)
     return cascade.explain(best, objective, verified)

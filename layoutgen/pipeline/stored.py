@@ -22,7 +22,9 @@ from layoutgen.pipeline.proposal import Proposal
 from layoutgen.placement.array.cell import ArrayCell
 from layoutgen.placement.array.element import Element
 from layoutgen.placement.board.arrangement import Arrangement
-from layoutgen.placement.board.cells import BoardCell, FilterCell
+from layoutgen.placement.board.cells import BoardCell, FilterCell, PlacedCell
+from layoutgen.placement.board.chip_cell import ChipFilterCell
+from layoutgen.placement.board.diplexer_cell import DiplexerCell
 from layoutgen.placement.board.placement import Placement
 from layoutgen.placement.board.site import Site, Turn
 from layoutgen.synthesis.band_pass import FilterObjective
@@ -30,7 +32,8 @@ from layoutgen.topologies.milled import inner_pair
 from layoutgen.topologies.topology import Topology
 
 FOLDER, DESIGN = "design", "design/design.json"
-Given = Mapping[str, object]  # what components hold that comes from the spec, by `label_of`
+# What components hold that comes from the spec, by `label_of`. One that has its own has them under its name.
+Given = Mapping[str, Any]
 
 
 class StoredComponent(Entry):
@@ -58,6 +61,16 @@ class StoredArray(Entry):
     play_mm: float
 
 
+class StoredCombline(Entry):
+    package: tuple[float, float, float]
+    tapes_mm: tuple[float, ...]
+    order: int
+    top: int
+    column_mm: float
+    bridge: tuple[int, int] | None
+    opposed: bool
+
+
 class StoredDesign(Entry):
     """`ladder` is a cascade's order, and how its two sides are joined next to the radios.
 
@@ -77,8 +90,10 @@ class StoredDesign(Entry):
     wide: bool = False
     board: StoredBoard | None = None
     array: StoredArray | None = None
+    combline: StoredCombline | None = None
     ladder: tuple[int, Joint] | None = None
     filters: "dict[int, StoredDesign]" = Field(default_factory=dict)
+    channels: "list[StoredDesign]" = Field(default_factory=list)
 
     def candidate(self, cell: Cell, synthesised: CouplingMatrix | None = None) -> Candidate[Any]:
         dimensions = np.array([self.values[name] for name in cell.names])
@@ -93,7 +108,8 @@ class StoredDesign(Entry):
         assert board
         netlist = Netlist(board.ports, board.summary)
         for each in board.components:
-            component = _kind(each.type)(**{name: _restored(value, given) for name, value in each.fields.items()})
+            own = given.get(each.fields["name"], given)
+            component = _kind(each.type)(**{name: _restored(value, own) for name, value in each.fields.items()})
             netlist.add(component, *each.nodes, toward=each.toward, like=each.like)
         circuit = CircuitModel(netlist, models)
         return Placement(
@@ -125,16 +141,28 @@ def _stored(proposal: Proposal) -> StoredDesign:
             own.departures,
             own.cell,
         )
-        if isinstance(cell, BoardCell | FilterCell) and cell.placement:
+        if isinstance(cell, PlacedCell | FilterCell | ChipFilterCell) and cell.placement:
             found.board = _board(cell.placement)
             if isinstance(cell, FilterCell):
-                sizes = cell.group.feeds.tables.sizes
-                found.resonator, found.wide = sizes.style, sizes.width == "wide"
+                found = _with_family(found, cell)
+            if isinstance(cell, DiplexerCell):
+                found.channels = [_with_family(StoredDesign(values={}), each) for each in cell.filters]
+            if isinstance(cell, ChipFilterCell):
+                found.combline = StoredCombline(
+                    **{key: getattr(cell.tables.plan, key) for key in StoredCombline.model_fields}
+                )
         elif isinstance(cell, ArrayCell):
             found.array = StoredArray(elements=list(cell.elements), about=cell.about.tolist(), play_mm=cell.play_mm)
         elif cell.shortest_cable_mm:
             found.ladder = cell.plan.matrix.order, cell.plan.joints[inner_pair(cell.plan.matrix.order)]
     return found
+
+
+def _with_family(stored: StoredDesign, cell: FilterCell) -> StoredDesign:
+    sizes = cell.group.feeds.tables.sizes
+    return stored.model_copy(
+        update={"order": cell.group.target.order, "resonator": sizes.style, "wide": sizes.width == "wide"}
+    )
 
 
 def _board(placement: Placement) -> StoredBoard:

@@ -1,5 +1,8 @@
 """The charts of a build's report, and its drawing."""
 
+from dataclasses import replace
+from itertools import combinations
+
 import numpy as np
 import shapely
 
@@ -25,6 +28,8 @@ def charts(outcome: Outcome) -> list[str]:
         views = widened([card.band] if outcome.spec.cascade else card.bands, 0.12)
         return [each for shown in views for each in _decoupling(card, outcome.network, shown)]
     assert outcome.part and outcome.part.verified.candidate.synthesised
+    if len(outcome.scorecard.bands) > 1:
+        return _diplexer(outcome.scorecard, outcome.part.verified.network)
     return _filter(
         outcome.scorecard, outcome.part.verified.network, outcome.part.verified.candidate.synthesised, outcome.noun
     )
@@ -48,12 +53,18 @@ def table_charts(outcome: Outcome) -> list[str]:
 
 
 def smith_charts(outcome: Outcome) -> list[str]:
-    """One for each radio, bare and with the network, or one for a filter's two ports."""
+    """One for each radio, bare and with the network, or one for the two ends of each filter."""
     card, network = outcome.scorecard, outcome.network
     bands = [(band.low_hz, band.high_hz) for band in card.bands]
     hertz = _covered_hertz(card, network, Band(*card.band.sweep(2, min(card.band.fraction / 2, 0.12))))
     if network and not outcome.antennas:
-        return [smith_chart(hertz, {"S11": network.at(hertz)[:, 0, 0], "S22": network.at(hertz)[:, 1, 1]}, bands)]
+        near = (
+            _covered_hertz(card, network, Band(*each.sweep(2, min(each.fraction / 2, 0.12)))) for each in card.bands
+        )
+        return [
+            smith_chart(own, {f"S{port + 1}{port + 1}": network.at(own)[:, port, port] for port in (0, k)}, [band])
+            for k, (own, band) in enumerate(zip(near, bands, strict=True), 1)
+        ]
     found = {name: system.reflections for name, system in _systems(card, network, hertz).items()}
     own_bands = [[band] for band in bands] if outcome.spec.cascade else [bands] * found["bare"].shape[1]
     return [
@@ -141,6 +152,33 @@ def _filter(card: Scorecard, network: Response, own: CouplingMatrix, noun: str) 
         _chart("Pass band (dB)", passed, through(passed), (deepest, 0), card, "insertion_loss"),
         chart("Group delay (ns)", frequency_axis(passed), delays, (0, 1.1 * longest), card.band.sweep(2), allowed),
     ]
+
+
+def _diplexer(card: Scorecard, network: Response) -> list[str]:
+    """The whole, then each band."""
+    ports, styles = range(1, network.ports), ("network", "network second", "state")
+
+    def curves(hertz: Floats, entries: list[tuple[int, int]], own: tuple[str, ...] = styles) -> Curves:
+        s = network.at(hertz)
+        return {(f"S{a + 1}{b + 1}", style): -loss_db(s[:, a, b]) for (a, b), style in zip(entries, own, strict=False)}
+
+    whole, between = network.hertz[::2], list(combinations(ports, 2))
+    levels = curves(whole, [(k, 0) for k in ports]) | curves(
+        whole, [each[::-1] for each in between], ("bare", "bare second", "bare")
+    )
+    marks = [(goal.band.sweep(2), -goal.wanted) for goal in card.goals if goal.name == "isolation"]
+    found = [
+        chart(
+            "Transmission (dB)", frequency_axis(whole), levels, (_floor(card, "isolation", 40), 0), np.zeros(2), marks
+        )
+    ]
+    for k, band in enumerate(card.bands, 1):
+        hertz, own = band.sweep(241, band.fraction / 2), replace(card, bands=(band,))
+        limits = _floor(card, "return_loss", 10), 0
+        found.append(
+            _chart(f"Channel {k} (dB)", hertz, curves(hertz, [(0, 0), (k, k), (k, 0)]), limits, own, "return_loss")
+        )
+    return found
 
 
 def _floor(card: Scorecard, name: str, least: float, step: float = 10) -> float:

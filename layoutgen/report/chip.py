@@ -8,7 +8,7 @@ import shapely
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.lumped import Elements
-from layoutgen.components.ltcc.module import Module
+from layoutgen.components.ltcc.module import FiredChip, Module
 from layoutgen.geometry.chip import Chip, package_text
 from layoutgen.geometry.layout import Layout
 
@@ -25,24 +25,29 @@ class Stroke:
     width: float = 0.0
 
 
-def chip_data(module: Module, layout: Layout) -> dict[str, Any]:
+def chip_data(module: FiredChip, layout: Layout) -> dict[str, Any]:
     def values(elements: Elements) -> dict[str, float]:
         present = {key: value for key, value in asdict(elements).items() if value}
         return present | {"resonance_hz": elements.resonance_hz}
 
-    chip = {
+    chip: dict[str, Any] = {
         "name": module.name,
-        "evidence": "full-wave" if module.steps else "circuit",
+        "evidence": "full-wave" if module.coarser else "circuit",
         "size_mm": list(module.chip.size_mm),
         "centre_hz": module.centre_hz,
         "process": asdict(module.process),
         "tapes_mm": list(module.chip.tapes_mm),
-        "helix_turns": module.turns,
         "dimensions": {f"{name}_mm": mm for name, mm in module.sizes_mm.items()},
-        "synthesised": values(module.wanted),
-        "realised": values(module.realised),
-        "solves": [{"mesh": step.mesh, "unknowns": step.unknowns, **values(step.elements)} for step in module.steps],
     }
+    if isinstance(module, Module):
+        chip |= {
+            "helix_turns": module.turns,
+            "synthesised": values(module.wanted),
+            "realised": values(module.realised),
+            "solves": [
+                {"mesh": step.mesh, "unknowns": step.unknowns, **values(step.elements)} for step in module.steps
+            ],
+        }
     parts = [
         {key: getattr(part, key) for key in ("reference", "kind", "value", "description")}
         | {"x_mm": part.centre[0], "y_mm": part.centre[1]}
@@ -51,7 +56,11 @@ def chip_data(module: Module, layout: Layout) -> dict[str, Any]:
     return {"chip": chip, "parts": parts}
 
 
-def chip_sentence(module: Module) -> str:
+def chip_sentence(module: FiredChip) -> str:
+    if not isinstance(module, Module):
+        return (
+            f"Chip: {package_text(module.chip.size_mm)}, in {len(module.chip.tapes_mm)} tapes of {module.process.name}."
+        )
     source = "full-wave" if module.steps else "tables"
     return f"Chip: {package_text(module.chip.size_mm)}, with {module.realised} ({source})."
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from layoutgen.circuit.response import Response
-from layoutgen.components.ltcc.module import Module
+from layoutgen.components.ltcc.module import FiredChip
 from layoutgen.components.ltcc.stored import module_text
 from layoutgen.drc.ltcc import OF_CHIP
 from layoutgen.export.chip.files import chip_files
@@ -40,9 +40,10 @@ def output_files(outcome: Outcome, taken: Collection[str] = ()) -> tuple[dict[st
     if part := outcome.part:
         ports = ", ".join(f"{k} {name}" for k, name in enumerate(part.port_names, 1))
         drawn = f"the {outcome.noun} as made" + ", with its cables" * bool(part.cables_mm)
-        if len(outcome.scorecard.bands) > 1 and not part.cables_mm:
+        if outcome.antennas and len(outcome.scorecard.bands) > 1 and not part.cables_mm:
             drawn += ", solved about each band and not between them"
-        drawn += ", with its chip and a circuit model of its series parts" * bool(outcome.module)
+        if outcome.module:
+            drawn += ", with its chip" + " and a circuit model of its series parts" * bool(outcome.antennas)
         drawn += ", which holds only near the pass band" * bool(outcome.scorecard.unassessed)
         touchstone("network", part.verified.network, f"{source}: {drawn}.", f"Ports: {ports}.")
         if outcome.evidence and (sheet := outcome.evidence.sheet):
@@ -89,14 +90,16 @@ def _fabrication(outcome: Outcome, part: Part) -> dict[str, File]:
     return {f"carrier_{key}" if key in chip else key: file for key, file in board.items()} | chip
 
 
-def _chip(module: Module, carrier: Layout, faults: list[str]) -> dict[str, File]:
+def _chip(module: FiredChip, carrier: Layout, faults: list[str]) -> dict[str, File]:
     """Nothing here depends on the carrier or the antennas, so a chip that is used again keeps its files."""
-    source = "a full-wave solve" if module.steps else "a circuit model"
+    source = "a full-wave solve" if module.coarser else "a circuit model"
     comments = (
         f"Computed by {source}: the chip alone, at its terminals.",
         "Ports: terminals 1 and 2, against terminal 3.",
     )
-    remarks = [DRAFT.format("chip")] * (not module.steps) + [f"A design rule is broken: {each}." for each in faults[:3]]
+    remarks = [DRAFT.format("chip")] * (not module.coarser) + [
+        f"A design rule is broken: {each}." for each in faults[:3]
+    ]
     return {
         "chip": File(CHIP_FILE, module_text(module).encode()),
         "chip_network": File("chip/chip.s2p", touchstone_text(module.response, comments).encode()),

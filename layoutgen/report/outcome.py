@@ -9,7 +9,7 @@ import numpy as np
 from layoutgen.circuit.feed import Feed, feeds_of
 from layoutgen.circuit.patterns import Patterns
 from layoutgen.circuit.response import Response
-from layoutgen.components.ltcc.module import Module
+from layoutgen.components.ltcc.module import FiredChip
 from layoutgen.drc.finding import Finding
 from layoutgen.em.settings import MeshName
 from layoutgen.geometry.housing import Housing
@@ -64,7 +64,7 @@ class Outcome:
     states: tuple[Antennas, ...]
     part: Part | None
     filters: "Mapping[int, Outcome]" = field(default_factory=dict)
-    module: Module | None = None
+    module: FiredChip | None = None
     monopoles: Monopoles | None = None
     alternatives: tuple[Alternative, ...] = ()
     patterns: Mapping[Band, Patterns] = field(default_factory=dict)

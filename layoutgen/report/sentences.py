@@ -39,9 +39,10 @@ def _own_headline(outcome: Outcome) -> str:
     if part is None:
         return f"No network is needed: the antennas already meet every goal in {card.where}."
     source = "full-wave" if outcome.evidence else "circuit model"
-    where = f"in {card.where}" if outcome.antennas else f"for the pass band {card.band}"
+    where = f"in {card.where}" if outcome.antennas else f"for the pass band{'s' * (len(card.bands) > 1)} {card.where}"
     broken = f", but {len(part.findings)} design rule(s) are broken" if part.findings else ""
-    beyond = f"The {unassessed(card)} is not assessed: a draft is not accurate that far from the pass band. "
+    verb = "is" if len(card.unassessed) == 1 else "are"
+    beyond = f"The {unassessed(card)} {verb} not assessed: a draft is not accurate that far from the pass band. "
     beyond *= bool(card.unassessed)
     if not card.missed(outcome.assured):
         return f"{beyond}{'The other goals are' if beyond else 'Every goal is'} met {where} ({source}){broken}."

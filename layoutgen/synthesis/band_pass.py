@@ -41,7 +41,7 @@ def two_port(spec: Brief) -> BandPass:
     assert asked
     if asked.matrix.ports > 2:
         raise InputError(
-            f"{spec.source}: ports: a filter is built from a matrix of two ports, not {asked.matrix.ports}; "
+            f"{spec.source}: ports: a matrix of {asked.matrix.ports} ports is built only in microstrip; "
             "`layoutgen synth` shows this one's response"
         )
     low, high = (share * asked.matrix.centre_hz for share in STOP_BAND_REACH)
@@ -52,6 +52,16 @@ def two_port(spec: Brief) -> BandPass:
                 f"keep it within {1.005 * low / 1e9:.3g}-{0.995 * high / 1e9:.3g} GHz"
             )
     return asked
+
+
+def slope_hertz_of(matrix: CouplingMatrix) -> Floats:
+    """Enough frequencies to tell one coupling's effect from another's."""
+    return matrix.hertz(np.linspace(-1.7, 1.7, 2 * matrix.order + 5))
+
+
+def strayed(through: Floats, wanted: Floats) -> Floats:
+    """Of each trial's transmission. The root makes a misplaced zero count beside a misplaced skirt."""
+    return np.asarray(np.mean((np.sqrt(through + TETHER_FLOOR) - np.sqrt(wanted + TETHER_FLOOR)) ** 2, axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,9 +112,7 @@ class FilterObjective:
         return sweeps
 
     def slope_hertz(self) -> Floats:
-        """Enough frequencies to tell one coupling's effect from another's."""
-        hertz = self.own.hertz(np.linspace(-1.7, 1.7, 2 * self.own.order + 5))
-        return np.clip(hertz, self.window.low_hz, self.window.high_hz)
+        return np.clip(slope_hertz_of(self.own), self.window.low_hz, self.window.high_hz)
 
     def dense_conditions(self) -> Conditions:
         """Every band at nominal, then more thinly at each corner."""
@@ -138,10 +146,10 @@ class FilterObjective:
         else:
             groups, caps = (np.hstack([own, doubted]), softened(margins_at(conditions.varied, goals))), CAPS_DB
         held = steady & np.isin(conditions.hertz, self._tethered)
-        # The root makes a misplaced zero count beside a misplaced skirt.
         through, wanted = sizes[:, held, 1, 0], np.abs(self.own.s(conditions.hertz[held])[:, 1, 0])
-        strayed = np.mean((np.sqrt(through + TETHER_FLOOR) - np.sqrt(wanted + TETHER_FLOOR)) ** 2, axis=1)
-        bonus = -TETHER * strayed - ZERO_TETHER * self._zeros_strayed(through, wanted, conditions.hertz[held])
+        bonus = -TETHER * strayed(through, wanted) - ZERO_TETHER * self._zeros_strayed(
+            through, wanted, conditions.hertz[held]
+        )
         for goal in self.yielding:
             short = np.minimum(margins_at(steady, [goal]).min(axis=1), CAPS_DB[0])
             bonus += YIELDING_WEIGHT * (short / LOSS_SCALE if goal.name == "insertion_loss" else softened(short))

@@ -12,13 +12,13 @@ from layoutgen.circuit.alignment import to_topology
 from layoutgen.circuit.matrix import CouplingMatrix, numbered
 from layoutgen.circuit.response import Response
 from layoutgen.circuit.rotation import arrow, cascaded, folded, transmission_zeros, transversal
-from layoutgen.circuit.sections import NEGLIGIBLE
+from layoutgen.circuit.sections import NEGLIGIBLE, Sections, sections_of
 from layoutgen.errors import InputError
 from layoutgen.inputs.band_pass import BandPass, matrix_band
 from layoutgen.inputs.couplings import MOST_ORDER
 from layoutgen.inputs.goals import Goal
 from layoutgen.inputs.quantities import frequency_text
-from layoutgen.inputs.spec import Brief, CavitySpec, Spec
+from layoutgen.inputs.spec import Brief, CavitySpec, ModuleSpec, Spec
 from layoutgen.metrics.goals import FILTER_POINTS, Scorecard
 from layoutgen.synthesis.chebyshev import prototype
 from layoutgen.synthesis.mask import best_zeros
@@ -27,6 +27,7 @@ Zeros = tuple[complex, ...]
 Links = list[Zeros]
 PLAIN_FORMS = {"folded": folded, "arrow": arrow, "transversal": transversal}
 MIRRORED = 0.15  # two zeros whose sum is within this share of their difference suit one quadruplet
+MOST_CHAINS = 12
 RESPONSE_TOLERANCE = 0.08
 HAIR_DB = 1e-5  # so that rounding cannot turn a ripple that is exactly at its goal into a miss
 
@@ -127,6 +128,17 @@ def chains(zeros: Sequence[complex], order: int, quadruplets: bool | None = None
             yield links
 
 
+def rotations(found: Synthesis) -> Iterator[Sections]:
+    """The matrix as it is, then its rotations into lines of sections; those that leave no coupling over."""
+    order = found.matrix.order
+    links = (each for pairs in (None, False, True) for each in islice(chains(found.zeros, order, pairs), MOST_CHAINS))
+    if not (own := sections_of(found.matrix)).misfits:
+        yield own
+    for each in dict.fromkeys(map(tuple, links)):
+        if not (rotated := sections_of(cascaded(found.matrix, each))).misfits:
+            yield rotated
+
+
 def chain_name(sizes: Sequence[int]) -> str:
     """For links that make these numbers of zeros."""
     return " and ".join(name for size, name in ((1, "triplet"), (2, "quadruplet")) if size in sizes) or "in-line"
@@ -150,6 +162,8 @@ def _chebyshev(brief: Brief, asked: BandPass, order: int, unloaded_q: float) -> 
 
 def _drift(brief: Brief) -> float:
     """The share by which a made part's frequency may be off."""
+    if isinstance(brief, ModuleSpec):
+        return brief.chip_process.spread.frequency
     if isinstance(brief, Spec):
         return brief.process.spread.permittivity / 2
     return brief.process.spread.drift if isinstance(brief, CavitySpec) else 0.0

@@ -19,6 +19,7 @@ from layoutgen.components.microstrip.line_models import Waves
 from layoutgen.components.microstrip.lines import Line
 from layoutgen.components.netlist import CircuitModel, Netlist
 from layoutgen.errors import InputError
+from layoutgen.geometry.chip import Chip
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.model.cell import Candidate
 from layoutgen.model.merit import circuit_margin_db
@@ -106,7 +107,7 @@ class Carrier(ShuntTopology):
 def propose_carriers(spec: ModuleSpec, carrier: Carrier, quick: bool) -> list[Candidate[BoardCell]]:
     """Best first. Each has its series parts at standard values, and its lines tuned to those."""
     module, objective, centre = carrier.module, carrier.objective, np.array([carrier.objective.bands[0].centre_hz])
-    _check_pads(spec, module)
+    check_pads(spec, module.chip)
     boards = best_boards([carrier], quick, spec.source)
     if not (
         outside := _out_of_range(spec.parts, module.response.at(centre)[0], objective.antennas.at(centre)[0], centre)
@@ -125,8 +126,8 @@ def _spread(parts: Sequence[SeriesPart], centre: Floats) -> Floats:
     return np.geomspace(min(reactances), max(reactances), 6)
 
 
-def _check_pads(spec: ModuleSpec, module: Module) -> None:
-    rules, chip = spec.process.rules, module.chip
+def check_pads(spec: ModuleSpec, chip: Chip) -> None:
+    rules = spec.process.rules
     gap = min(PART_GAP_MM, abs(chip.gaps[0].live_x_mm - chip.gaps[0].return_x_mm))
     if rules.gap_mm > gap + 1e-6 or rules.width_mm > chip.gaps[0].width_mm + 1e-6:
         raise InputError(

@@ -17,7 +17,6 @@ from layoutgen.components.ltcc.tables import ChipLookup
 from layoutgen.components.ltcc.tabulation import chip_tables_for
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import package_text
-from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.model.parameter import snapped
 from layoutgen.progress import Progress
@@ -68,11 +67,11 @@ class ChipCell:
 
 def propose_chip(spec: ModuleSpec, board: Board, progress: Progress) -> tuple[ChipCell, Module]:
     """The standard chip for the spec's band, as a draft."""
-    package, centre = spec.package or PACKAGE, round(spec.bands[0].centre_hz, -5)
+    centre = round(spec.bands[0].centre_hz, -5)
     try:
-        plan = floorplan(spec.chip_process, package)
+        plan = floorplan(spec.chip_process, spec.package)
     except PackageError as error:
-        raise InputError(f"{spec.source}: package: {package_text(package)}: {error}") from None
+        raise InputError(f"{spec.source}: package: {error}") from None
     tables, wanted = chip_tables_for(plan, progress), elements_of(standard_matrix(centre))
     cells = [ChipCell(plan, sides, ChipLookup(tables, sides)) for sides in HELIX_SIDES]
     # Of those that fit well, the one with the fewest turns needs the fewest screens.
@@ -83,7 +82,7 @@ def propose_chip(spec: ModuleSpec, board: Board, progress: Progress) -> tuple[Ch
     found, chip = cell.lookup.elements(sizes, centre), draw(plan, cell.sides, sizes)
     name, response = f"{spec.name} chip", Response(hertz, found.s(hertz))
     return cell, Module(
-        name, spec.chip_process, package, board, centre, chip, turns_of(cell.sides), sizes, wanted, found, response
+        name, spec.chip_process, plan.package, board, centre, chip, sizes, response, turns_of(cell.sides), wanted, found
     )
 
 

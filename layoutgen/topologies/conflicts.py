@@ -13,6 +13,7 @@ from layoutgen.inputs.spec import Brief
 from layoutgen.model.cell import AnyCell, Candidate
 from layoutgen.model.merit import circuit_margin_db, circuit_merit
 from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.objective import Objective
 from layoutgen.synthesis.optimisers import Merit
 
 CONFLICT_DB = 1.0  # a miss on the circuit model that full-wave tuning will not make up
@@ -36,6 +37,11 @@ class Attempt(Generic[AnyCell]):
     @property
     def margin_db(self) -> float:
         return float(self.merit.margins[0].min())
+
+
+def polished(design: Candidate[AnyCell], objective: Objective) -> Candidate[AnyCell]:
+    merit = circuit_merit(design.cell, objective)
+    return replace(design, dimensions=merit.improve(design.dimensions, radius=4, steps=30, regularisation=0.02))
 
 
 def by_order(

@@ -6,10 +6,12 @@ from contextlib import suppress
 from layoutgen.components.cavity.tabulation import cavity_tables_for
 from layoutgen.components.microstrip.filters.tabulation import resonators_of
 from layoutgen.errors import InputError, LayoutgenError
-from layoutgen.inputs.spec import Brief, CavitySpec, Spec
+from layoutgen.inputs.spec import Brief, CavitySpec, DiplexerSpec, ModuleSpec, Spec
 from layoutgen.model.cell import AnyCell, Candidate
 from layoutgen.synthesis.band_pass import FilterObjective
-from layoutgen.topologies import milled, printed_filter
+from layoutgen.synthesis.diplexer import as_diplexer, channel_specs
+from layoutgen.topologies import chip_filter, milled, printed_filter
+from layoutgen.topologies.conflicts import polished
 
 
 class _NotAtHandError(Exception):
@@ -28,6 +30,8 @@ def likely_q(brief: Brief) -> float | None:
     with suppress(_NotAtHandError, LayoutgenError):
         if isinstance(brief, CavitySpec):
             q = cavity_tables_for(brief.process, _never_compute).unloaded_q(hertz, brief.process.conductivity_s_per_m)
+        elif isinstance(brief, ModuleSpec):
+            q = chip_filter.unpolished(brief, _never_compute, ())[1].own.unloaded_q
         elif isinstance(brief, Spec):
             q = resonators_of(
                 brief.process, hertz, printed_filter.styles_for(brief)[0][0], "usual", _never_compute
@@ -37,17 +41,20 @@ def likely_q(brief: Brief) -> float | None:
 
 def obstacle(brief: Brief) -> str | None:
     """Why the technology cannot build the matrix as it is; empty if it can, and None if that is not known."""
-    if not isinstance(brief, Spec | CavitySpec):
-        return f"This version builds no filter in {brief.technology}."
+    assert isinstance(brief, Spec | CavitySpec)
     try:
         if isinstance(brief, CavitySpec):
             return _departures(*milled.unpolished(brief, (), _never_compute), milled.polished)
+        if isinstance(brief, ModuleSpec):
+            return _departures(*chip_filter.unpolished(brief, _never_compute, ()), polished)
+        if not brief.band_pass or brief.band_pass.matrix.ports > 2:
+            for each in channel_specs(brief if isinstance(brief, DiplexerSpec) else as_diplexer(brief)):
+                printed_filter.unpolished(each, _never_compute, (), printed_filter.styles_for(each)[0][0])
+            return ""
         refusals = []
         for style in printed_filter.styles_for(brief)[0]:
             try:
-                return _departures(
-                    *printed_filter.unpolished(brief, _never_compute, (), style), printed_filter.polished
-                )
+                return _departures(*printed_filter.unpolished(brief, _never_compute, (), style), polished)
             except InputError as error:
                 refusals.append(error)
         raise refusals[0]

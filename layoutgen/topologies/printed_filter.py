@@ -6,18 +6,16 @@ from functools import partial
 from itertools import islice
 from typing import cast
 
-from layoutgen.circuit.rotation import cascaded, transmission_zeros
-from layoutgen.circuit.sections import Sections, sections_of
+from layoutgen.circuit.rotation import transmission_zeros
+from layoutgen.circuit.sections import sections_of
 from layoutgen.circuit.variation import Variation
 from layoutgen.components.microstrip.filters.arrangement import Plan, plan_for
 from layoutgen.components.microstrip.filters.families import FAMILIES, WIDEST, Style, Width, proportions
 from layoutgen.components.microstrip.filters.feeds import Feeds
-from layoutgen.components.microstrip.filters.group import PORTS, ResonatorGroup
+from layoutgen.components.microstrip.filters.group import ResonatorGroup
 from layoutgen.components.microstrip.filters.tabulation import resonators_of
 from layoutgen.components.microstrip.fixtures import NoResonanceError
-from layoutgen.components.microstrip.lines import Lead
 from layoutgen.components.microstrip.suitability import line_models_of
-from layoutgen.components.netlist import CircuitModel, Netlist
 from layoutgen.errors import InputError
 from layoutgen.inputs.band_pass import BandPass
 from layoutgen.inputs.couplings import MOST_ORDER
@@ -26,25 +24,23 @@ from layoutgen.inputs.spec import Spec
 from layoutgen.inputs.text import prefixed
 from layoutgen.model.cell import Candidate
 from layoutgen.model.empirical import empirical_for
-from layoutgen.model.merit import circuit_merit, matched
+from layoutgen.model.merit import matched
 from layoutgen.placement.board.cells import FilterCell
-from layoutgen.placement.board.search import place
-from layoutgen.placement.board.site import Site, no_room, site_of
+from layoutgen.placement.board.search import between_leads
 from layoutgen.progress import Progress
 from layoutgen.synthesis.band_pass import FilterObjective, two_port
 from layoutgen.synthesis.filter import (
     Synthesis,
     chain_name,
-    chains,
     least_chain_order,
     own_q_note,
+    rotations,
     scorecard_for,
     synthesise,
 )
-from layoutgen.topologies.conflicts import Attempt, Filter, attainable, by_order
+from layoutgen.topologies.conflicts import Attempt, Filter, attainable, by_order, polished
 from layoutgen.topologies.printed_refusals import beyond_tables, strength, unplaceable
 
-MOST_CHAINS = 12
 PLAY_MM = 0.3  # the room that tuning has to move the resonators in
 NEAR_MISS_DB = 2.0  # no other family makes up a wider one
 SPURIOUS_WIDTH = 0.08  # of its frequency: how far the next pass band may lie from its place, beyond its own skirts
@@ -127,23 +123,9 @@ def _explained(design: Candidate[FilterCell], passed_over: list[str]) -> Candida
 
 
 def _placed(spec: Spec, design: Candidate[FilterCell]) -> Candidate[FilterCell]:
-    group = design.cell.group
-    netlist = Netlist(PORTS, group.summary)
-    netlist.add(Lead("input_line"), "input", "first", toward="right")
-    netlist.add(group, "first", "last", toward="right")
-    netlist.add(Lead("output_line"), "last", "output", toward="right")
-    circuit, site = CircuitModel(netlist, group.feeds.models), site_of(spec, group.feeds.models, PORTS)
-    sizes = dict(zip(design.cell.names, design.dimensions.tolist(), strict=True))
-    if not (placement := place(circuit, site, sizes, play_mm=PLAY_MM)):
-        free = place(circuit, Site(site.connectors), sizes, play_mm=PLAY_MM)
-        assert free
-        raise InputError(f"{spec.source}: {no_room(site, free.layout(free.start))}")
+    group, sizes = design.cell.group, dict(zip(design.cell.names, design.dimensions.tolist(), strict=True))
+    placement = between_leads(spec, group.feeds.models, group, group.summary, sizes, PLAY_MM)
     return replace(design, cell=FilterCell(group, design.dimensions, placement, design.cell.empirical))
-
-
-def polished(design: Candidate[FilterCell], objective: FilterObjective) -> Candidate[FilterCell]:
-    merit = circuit_merit(design.cell, objective)
-    return replace(design, dimensions=merit.improve(design.dimensions, radius=4, steps=30, regularisation=0.02))
 
 
 def unpolished(
@@ -163,7 +145,7 @@ def unpolished(
         feeds = feeds_for(spec, style, width, progress)
         found = first = synthesise(spec, asked, feeds.tables.unloaded_q, lowest_order)
         while True:
-            for plan in filter(None, (plan_for(sections, feeds) for sections in _forms(found))):
+            for plan in filter(None, (plan_for(sections, feeds) for sections in rotations(found))):
                 if not beyond_tables(plan, feeds):
                     return _design(spec, asked, found, plan, feeds, variations)
                 nearest.append((plan, feeds))
@@ -187,17 +169,6 @@ def feeds_for(spec: Spec, style: Style, width: Width, progress: Progress) -> Fee
             f"{spec.source}: bands: {spec.process.name} is too thick or too lossy for this filter: {error}; "
             "use a thinner board"
         ) from None
-
-
-def _forms(found: Synthesis) -> Iterator[Sections]:
-    """The matrix as it is, then its rotations into lines of sections; those that leave no coupling over."""
-    order = found.matrix.order
-    links = (each for pairs in (None, False, True) for each in islice(chains(found.zeros, order, pairs), MOST_CHAINS))
-    if not (own := sections_of(found.matrix)).misfits:
-        yield own
-    for each in dict.fromkeys(map(tuple, links)):
-        if not (rotated := sections_of(cascaded(found.matrix, each))).misfits:
-            yield rotated
 
 
 def _design(
@@ -228,10 +199,8 @@ def _design(
             f"has no place for {', '.join(islice(given.misfits, 4))}" if given.misfits else "cannot draw it as it is"
         )
         notes.append(f"The matrix is rotated to the {form} form, which has the same response: microstrip {cause}.")
-    plain = [f"{name} ({value:.3f})" for name, value in sections.dropped.items() if abs(value) >= 5e-4]
-    departures = (f"Not drawn, being small: {', '.join(plain)}.",) * bool(plain)
     notes += [*own_q_note(asked, own.unloaded_q), *empirical.notes]
     objective = FilterObjective(scorecard_for(spec, own), own, variations=variations, zeros=asked.zeros)
     return Candidate(
-        FilterCell(group, start, None, empirical), start, target, form, why, tuple(notes), departures
+        FilterCell(group, start, None, empirical), start, target, form, why, tuple(notes), sections.departures
     ), objective

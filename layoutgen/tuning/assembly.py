@@ -68,4 +68,5 @@ def soldered_on(cell: Cell) -> tuple[Module, Assembly] | None:
     if not (isinstance(cell, BoardCell) and (chips := cell.model.netlist.of_kind(MountedChip))):
         return None
     parts = [each.catalogue[0] for each in cell.model.netlist.of_kind(ChipPart)]
+    assert isinstance(chips[0].module, Module)
     return chips[0].module, Assembly(chips[0].module.response, parts)

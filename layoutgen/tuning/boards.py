@@ -11,10 +11,13 @@ from layoutgen.em.settings import MeshName, MeshTooLargeError
 from layoutgen.inputs.goals import CEILINGS
 from layoutgen.model.cell import AnyCell, Candidate, Cell, LineCell, MatrixCell
 from layoutgen.model.merit import circuit_margin_db
+from layoutgen.placement.board.diplexer_cell import DiplexerCell
 from layoutgen.progress import Progress, silent
 from layoutgen.synthesis.band_pass import FilterObjective
+from layoutgen.synthesis.channels import DiplexerObjective
 from layoutgen.synthesis.objective import Objective
 from layoutgen.tuning.assembly import Assembly, soldered_on
+from layoutgen.tuning.diplexer import DiplexerSurrogate
 from layoutgen.tuning.margins import margins_of
 from layoutgen.tuning.matrix_model import MatrixModel
 from layoutgen.tuning.stop_bands import with_stop_bands
@@ -36,6 +39,8 @@ def surrogate_of(
     trials = Trials(objective.scorecard, progress, soldered[1] if soldered else None, [] if steps is None else steps)
     if isinstance(cell, LineCell):
         return LineSurrogate.of_circuit(trials, objective, cell, candidate.dimensions)
+    if isinstance(cell, DiplexerCell) and isinstance(objective, DiplexerObjective):
+        return DiplexerSurrogate.of_tables(trials, objective, cell, candidate.dimensions)
     assert isinstance(cell, MatrixCell) and isinstance(objective, FilterObjective)
     return MatrixSurrogate.of_tables(
         trials, objective, MatrixModel.of_tables(cell, candidate.dimensions, objective.sweep())

@@ -79,5 +79,10 @@ def tune_chip(cell: ChipCell, draft: Module, progress: Progress, fixed: bool = F
         if (share := getattr(spread, name))
         for symbol, sign in (("−", -1), ("+", 1))
     }
+    if spread.print_width_mm:
+        for symbol, sign in (("−", -1), ("+", 1)):
+            printed = module.chip.printed(sign * spread.print_width_mm / 2)
+            s = solve_mounted(printed, module.board, float(hertz[-1]), STAGE.mesh).s(hertz)
+            limits[f"the chip's print width {symbol}{1e3 * spread.print_width_mm:g} µm"] = Response(hertz, s)
     responses = Response(hertz, solution.s(hertz)), Response(hertz, coarser.s(hertz))
     return replace(module, response=responses[0], coarser=responses[1], limits=limits, steps=tuple(steps))

@@ -11,7 +11,7 @@ from layoutgen.circuit.fitting import Fit
 from layoutgen.circuit.response import Response
 from layoutgen.components.cavity.cell import CavityCell
 from layoutgen.synthesis.objective import Conditions
-from layoutgen.tuning.matrix_model import NUDGE_MM, MatrixModel
+from layoutgen.tuning.matrix_model import NUDGE_MM, MatrixModel, table_slopes
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class HousingModel(MatrixModel):
 
         nudged = self.about + NUDGE_MM * np.eye(len(self.about))
         rises = np.array([heights(each) - heights(self.about) for each in nudged]) / NUDGE_MM
-        beyond = self.explained(hertz, np.tensordot(rises, slopes, axes=1)) - self._table_slopes()
+        beyond = self.explained(hertz, np.tensordot(rises, slopes, axes=1)) - table_slopes(self.cell, self.about)
         return replace(self, beyond=beyond * (np.abs(rises).max(axis=1) > 0)[:, None, None])
 
     def _extracted(self, solved: Response, expected: Fit) -> Fit:

@@ -29,6 +29,12 @@ def changes_by_shape(layout: Callable[[Floats], Layout], about: Floats, sensitiv
     return np.array([sensitivity.change_to(layout(each)) for each in about + NUDGE_MM * np.eye(len(about))]) / NUDGE_MM
 
 
+def table_slopes(cell: MatrixCell, about: Floats) -> Floats:
+    """Of the tables' matrix, for a millimetre more of each dimension."""
+    steps = np.where(about + NUDGE_MM > cell.region.high, -NUDGE_MM, NUDGE_MM)
+    return (cell.matrices(about + np.diag(steps)) - cell.matrices(about[None])) / steps[:, None, None]
+
+
 @dataclass(frozen=True, eq=False)
 class MatrixModel:
     """`fit` is the matrix of `solved`, the board at `about`. `beyond` is what the slopes add to those of the tables."""
@@ -54,7 +60,7 @@ class MatrixModel:
     @property
     def slopes(self) -> Floats:
         """The change of the matrix for a millimetre more of each dimension."""
-        return self._table_slopes() + self.beyond
+        return table_slopes(self.cell, self.about) + self.beyond
 
     def matrices(self, trials: Floats) -> Floats:
         tables = self.cell.matrices(trials) - self.cell.matrices(self.about[None])
@@ -78,7 +84,7 @@ class MatrixModel:
 
     def sloped(self, layout: Callable[[Floats], Layout], sensitivity: Sensitivity) -> Self:
         by_shape = changes_by_shape(layout, self.about, sensitivity)
-        beyond = self.explained(sensitivity.hertz, by_shape) - self._table_slopes()
+        beyond = self.explained(sensitivity.hertz, by_shape) - table_slopes(self.cell, self.about)
         known = np.reshape(sensitivity.by_effect.any(axis=(1, 2, 3)), (-1, 1, 1))
         effects = np.where(known, self.explained(sensitivity.hertz, sensitivity.by_effect), self.effects)
         return replace(self, beyond=beyond, effects=effects)
@@ -98,8 +104,3 @@ class MatrixModel:
     @property
     def _spread(self) -> Floats:
         return spread_of(self.fit.matrix, list(self.cell.controls.values()))
-
-    def _table_slopes(self) -> Floats:
-        steps = np.where(self.about + NUDGE_MM > self.cell.region.high, -NUDGE_MM, NUDGE_MM)
-        changes = self.cell.matrices(self.about + np.diag(steps)) - self.cell.matrices(self.about[None])
-        return changes / steps[:, None, None]

@@ -45,8 +45,8 @@ def reach(variations: Sequence[Variation]) -> float:
 
 def slope_hertz(card: Scorecard, variations: Sequence[Variation]) -> Floats:
     """A filter's slopes ripple in its pass band, and need more points there."""
-    rippling = None if card.antennas else card.band
-    each = (b.sweep(PASS_BAND_POINTS if b == rippling else SLOPE_POINTS, reach(variations)) for b in card.judged_bands)
+    rippling = () if card.antennas else card.bands
+    each = (b.sweep(PASS_BAND_POINTS if b in rippling else SLOPE_POINTS, reach(variations)) for b in card.judged_bands)
     return np.unique(np.concatenate(list(each)).round(-3))
 
 

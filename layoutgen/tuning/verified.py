@@ -7,6 +7,7 @@ from typing import Generic
 from layoutgen.arrays import Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.response import Response, joined
+from layoutgen.components.ltcc.module import FiredChip
 from layoutgen.em.settings import MeshName
 from layoutgen.inputs.goals import Band
 from layoutgen.model.cell import AnyCell, Candidate
@@ -45,12 +46,16 @@ class Realised:
 
 @dataclass(frozen=True, eq=False)
 class Verified(Generic[AnyCell]):
-    """The design as it will be made, and its response: full-wave if there is `evidence`, else the circuit's."""
+    """The design as it will be made, and its response: full-wave if there is `evidence`, else the circuit's.
+
+    A chip filter's board is its carrier, and the filter itself is the `chip`.
+    """
 
     candidate: Candidate[AnyCell]
     varied: ToleranceModel
     evidence: Evidence | None = None
     realised: Realised | None = None
+    chip: FiredChip | None = None
 
     @property
     def network(self) -> Response:

@@ -142,3 +142,17 @@ def test_a_report_gives_the_textbook_form_which_a_spec_takes_back(cases):
     keys |= {"centre": f"{matrix['centre_hz']} Hz", "fractional_bandwidth": f"{100 * matrix['fractional_bandwidth']} %"}
     again = layoutgen.synth({"kind": "matrix", "technology": "microstrip", "process": BOARD["process"]} | keys)
     assert np.array(again.as_json()["coupling_matrix"]["values"]) == pytest.approx(np.array(matrix["values"]), abs=1e-3)
+
+
+def test_a_process_s_tables_serve_its_band_and_family_and_are_stored_with_a_build(solvers, tmp_path):
+    (folder := tmp_path / "ours").mkdir()
+    scaled(solvers["microstrip"] / "gap.csv", 1.1, folder / "gap.csv")
+    own = '[[tables]]\nfiles = ["gap.csv"]\nband = "2.3-2.6 GHz"\nresonator = "hairpin"\n'
+    (folder / "shop.toml").write_text(f'based_on = "ro4003c-0.813mm"\n{own}')
+    spec = BOARD | {"process": folder / "shop.toml", "resonator": None}
+    for other in ({"bands": ["1.9-2.1 GHz"]}, {"resonator": "open-loop"}):
+        assert not request_for(spec | other, None, True, None, ()).spec.band_pass.tables
+    built = layoutgen.build(spec, tmp_path / "out", draft=True)
+    assert any(note.startswith("gap.csv gives the first values of gap_1_2") for note in built.report["notes"])
+    (folder / "gap.csv").unlink()
+    assert np.abs(layoutgen.load(built).with_values().network.s - built.network.s).max() < 1e-3

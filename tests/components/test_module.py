@@ -25,9 +25,8 @@ from layoutgen.em.chip.solver import solve_scene
 from layoutgen.em.model import discretise
 from layoutgen.em.settings import RESOLUTIONS
 from layoutgen.em.solver import solve
-from layoutgen.geometry.chip import LtccRules
+from layoutgen.geometry.chip import PACKAGE, LtccRules
 from layoutgen.geometry.layout import Gap, Layout, Mounted, Port, Via
-from layoutgen.inputs.module import PACKAGE
 from layoutgen.inputs.process import built_in_processes
 from layoutgen.topologies.carrier import Carrier
 from layoutgen.tuning.assembly import soldered_on

@@ -51,7 +51,7 @@ def test_every_file_stays_in_its_folder_and_says_which_size_it_is():
 
 def test_klayout_finds_each_level_on_the_layer_that_the_map_names(paths):
     _, fired = regions(paths["gds"])
-    rows = list(csv.DictReader(io.StringIO(paths["layer_map"].read_text())))
+    rows = [row for row in csv.DictReader(io.StringIO(paths["layer_map"].read_text())) if "panel" not in row["Holds"]]
     assert {int(row["Tape"]) for row in rows[1:]} == set(range(1, 12))
     rows = [row for row in rows if not row["Holds"].startswith("no vias")]
     assert {int(row["GDS layer"]) for row in rows} == set(fired)
@@ -88,8 +88,9 @@ def test_the_panel_holds_its_chips_and_marks_alike_in_gds_and_gerber(paths):
     assert (panel[10] - panel[4]).is_empty()
     printed = shapely.union_all(gerber_shapes(paths["green_panel_tape01_terminals"].read_text()))
     assert printed.area == pytest.approx(panel[10].area() / 1e12, rel=1e-3)
-    assert len(holes(paths["green_panel_tape01_punch"].read_text())) == panel[11].count() == 4 * array.size() + 3
-    assert len(holes(paths["green_panel_tape11_punch"].read_text())) == 3
+    assert len(holes(paths["green_panel_tape01_punch"].read_text())) == panel[11].count() == 4 * array.size()
+    assert len(holes(paths["green_panel_alignment"].read_text())) == panel[5].count() == 3
+    assert "green_panel_tape11_punch" not in paths
 
 
 def test_the_fired_gds_reads_back_and_the_green_is_refused(paths):

@@ -15,7 +15,7 @@ from layoutgen.inputs.matrix_file import from_csv
 from layoutgen.inputs.module import nominal_value
 from layoutgen.inputs.process import load_any_process
 from layoutgen.inputs.s_parameters import read_sweep
-from layoutgen.inputs.spec import brief_from_mapping, load_brief
+from layoutgen.inputs.spec import load_spec, spec_from_mapping
 
 SQUARE = np.array([[0, 1.083, 0, 0], [1.083, 0, 0.96, 0], [0, 0.96, 0, 1.083], [0, 0, 1.083, 0]])
 
@@ -53,11 +53,11 @@ def test_labels_from_one_could_be_resonators_alone(tmp_path):
 
 def test_k_and_external_q_are_named_and_the_advice_works(faults):
     with pytest.raises(InputError, match="look like coupling coefficients k and external Qs"):
-        load_brief(faults / "k-and-qe.toml")
+        load_spec(faults / "k-and-qe.toml")
     keys = tomllib.loads((faults / "k-and-qe.toml").read_text())
     ks = keys.pop("couplings")
     keys |= {"external_q": [ks.pop("S-1"), ks.pop("4-L")], "coupling_coefficients": ks}
-    matrix = brief_from_mapping(keys).band_pass.matrix
+    matrix = spec_from_mapping(keys).band_pass.matrix
     assert [matrix[name] for name in ("S-1", "1-2", "1-4", "4-L")] == pytest.approx(
         [1.024, 0.87, -0.17, 1.024], abs=1e-3
     )
@@ -74,7 +74,7 @@ def test_k_and_external_q_are_named_and_the_advice_works(faults):
 )
 def test_the_key_that_decides_the_others_is_blamed_first(faults, change, message):
     with pytest.raises(InputError, match=message):
-        brief_from_mapping(tomllib.loads((faults / "nokind.toml").read_text()) | change)
+        spec_from_mapping(tomllib.loads((faults / "nokind.toml").read_text()) | change)
 
 
 @pytest.mark.parametrize("sign", ["±", "± ", "+/-", "+-", ""])
@@ -104,10 +104,10 @@ def test_a_parts_value_is_the_one_in_its_name(kind, fitted, name, value):
 
 
 def test_a_part_is_listed_as_it_is_sold(faults, tmp_path):
-    assert [part.text for part in load_brief(faults / "part-value.toml").parts] == ["8.2 nH"]
+    assert [part.text for part in load_spec(faults / "part-value.toml").parts] == ["8.2 nH"]
     (tmp_path / "coil-a.s2p").write_text((faults / "inductor-8N2.s2p").read_text().partition("\n")[2])
     keys = tomllib.loads((faults / "part-value.toml").read_text()) | {"series_part": {"files": tmp_path / "coil-a.s2p"}}
-    assert [part.text for part in brief_from_mapping(keys).parts] == ["coil-a (about 7.8 nH)"]
+    assert [part.text for part in spec_from_mapping(keys).parts] == ["coil-a (about 7.8 nH)"]
 
 
 def test_inspect_names_the_bad_point(faults):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from layoutgen.inputs.spec import brief_from_mapping
+from layoutgen.inputs.spec import spec_from_mapping
 from layoutgen.report.cautions import moved_zeros
 from layoutgen.synthesis.filter import synthesise
 
@@ -10,7 +10,7 @@ SPEC = {"kind": "filter", "technology": "microstrip", "process": "fr4-0.8mm", "b
 
 
 def brief(zeros):
-    return brief_from_mapping(SPEC | {"zeros": zeros, "goals": {"return_loss": "15 dB"}})
+    return spec_from_mapping(SPEC | {"zeros": zeros, "goals": {"return_loss": "15 dB"}})
 
 
 @pytest.mark.parametrize(

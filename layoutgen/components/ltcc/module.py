@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import ClassVar
 
 import numpy as np
 import shapely.affinity
@@ -26,11 +27,8 @@ class ChipStep:
 
 
 @dataclass(frozen=True, eq=False)
-class Module:
-    """A draft has no `steps`, and its response is that of its elements. `board` is what it was solved on.
-
-    `coarser` is the response on the next coarser mesh, and `limits` that with each of the process's errors.
-    """
+class FiredChip:
+    """`response` is at its terminals, as soldered to the `board`. Only a solved chip has a `coarser` mesh's."""
 
     name: str
     process: LtccProcess
@@ -38,14 +36,25 @@ class Module:
     board: Board
     centre_hz: float
     chip: Chip
-    turns: float
     sizes_mm: Mapping[str, float]
+    response: Response
+    coarser: Response | None = field(default=None, kw_only=True)
+    noun: ClassVar[str] = "band-pass filter"
+
+
+@dataclass(frozen=True, eq=False)
+class Module(FiredChip):
+    """A decoupling chip. A draft has no `steps`, and its response is that of its elements.
+
+    `limits` has the response with each of the process's errors.
+    """
+
+    turns: float
     wanted: Elements
     realised: Elements
-    response: Response
     steps: tuple[ChipStep, ...] = ()
-    coarser: Response | None = None
     limits: Mapping[str, Response] = field(default_factory=dict)
+    noun = "decoupling chip"
 
 
 def with_layers_shifted(module: Module, shift_mm: float) -> Response:

@@ -5,6 +5,7 @@ on a piece of carrier, that piece is solved bare with a port across each gap of 
 response is the two-port that turns the one into the other.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -27,14 +28,27 @@ class Soldered:
     whole: ChipSolution
 
     def s(self, hertz: Floats, **scales: float) -> Complexes:
-        """`scales` are those of `ChipSolution.s`."""
-        bare, whole = self.bare.s(hertz, **scales), self.whole.s(hertz, **scales)
-        inner = np.linalg.solve(bare[:, :2, 2:], whole - bare[:, :2, :2]) @ np.linalg.inv(bare[:, 2:, :2])
-        return np.asarray(np.linalg.solve(np.eye(2) + inner @ bare[:, 2:, 2:], inner))
+        """At the terminals, and then at any plates. `scales` are those of `ChipSolution.s`."""
+        whole = self.whole.s(hertz, **scales)
+        # The plates' ports pass straight through the bare carrier.
+        count = whole.shape[-1]
+        bare, ends = (
+            np.tile(np.roll(np.eye(2 * count, dtype=complex), count, 0), (len(hertz), 1, 1)),
+            [0, 1, count, count + 1],
+        )
+        bare[:, np.c_[ends], ends] = self.bare.s(hertz, **scales)
+        (near, onward), (back, far) = (np.split(rows, 2, axis=2) for rows in np.split(bare, 2, axis=1))
+        inner = np.linalg.solve(onward, whole - near) @ np.linalg.inv(back)
+        return np.asarray(np.linalg.solve(np.eye(count) + inner @ far, inner))
 
 
-def solve_mounted(chip: Chip, board: Board, top_hz: float, mesh: MeshName | float) -> Soldered:
-    return Soldered(*(solve_scene(scene, top_hz, mesh) for scene in on_board(Pads(chip, board))))
+def solve_mounted(
+    chip: Chip, board: Board, top_hz: float, mesh: MeshName | float, plates: Sequence[shapely.Polygon] = ()
+) -> Soldered:
+    """Each of the `plates` gets a port across the chip's lowest tape."""
+    bare, whole = on_board(Pads(chip, board))
+    ported = replace(whole, plates=tuple((plate, 2) for plate in plates))
+    return Soldered(solve_scene(bare, top_hz, mesh), solve_scene(ported, top_hz, mesh))
 
 
 def on_board(footprint: Pads) -> tuple[Scene, Scene]:

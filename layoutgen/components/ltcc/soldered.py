@@ -12,7 +12,7 @@ from layoutgen.circuit.chain import Chain
 from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.circuit.variation import Effect
 from layoutgen.components.component import Block, Drawing, Footprint, Sizes, rectangle
-from layoutgen.components.ltcc.module import Module
+from layoutgen.components.ltcc.module import FiredChip, Module
 from layoutgen.components.ltcc.pads import PART_BODY_MM, PART_GAP_MM, PART_MM, PART_PAD_MM, Pads, board_of
 from layoutgen.components.microstrip.line_models import LineModels, Waves
 from layoutgen.components.microstrip.lines import Line
@@ -21,6 +21,7 @@ from layoutgen.geometry.layout import GROUND, Gap, Mounted
 from layoutgen.geometry.route import Route
 from layoutgen.model.parameter import Parameter, Values
 
+APRON_MM = 3.0  # of line either side of a filter, to solder a cable to and to keep that off the chip
 STRAY_MM, STRAY_ERROR_MM = 0.1, 0.2  # of a stub with the capacitance that lies across a part's gap
 
 
@@ -104,7 +105,8 @@ class ChipPart(Line):
 class MountedChip(Block):
     """A finished chip on its pads, with a neck from each terminal to its 50 ohm line."""
 
-    module: Module
+    module: FiredChip
+    turns: ClassVar[bool] = False
     _chains: dict[bytes, Chain] = field(default_factory=dict, compare=False, init=False)
 
     @property
@@ -138,11 +140,12 @@ class MountedChip(Block):
     def footprint(self, models: LineModels, values: Values) -> Footprint:
         pads = self.pads(models)
         corner = complex(self.module.chip.length_mm / 2, pads.half_height_mm)
-        return Footprint([(-corner, corner)], [(complex(hand * pads.line_end_mm), complex(hand)) for hand in (-1, 1)])
+        terminals = [(complex(hand * pads.line_end_mm), complex(hand)) for hand in (-1, 1)]
+        return Footprint([(-corner, corner)], terminals, apron_mm=0 if isinstance(self.module, Module) else APRON_MM)
 
     def drawing(self, models: LineModels, values: Sizes) -> Drawing:
         pads, chip = self.pads(models), self.module.chip
-        description = f"LTCC decoupling chip, {package_text(chip.size_mm)}, made from the files in chip/"
+        description = f"LTCC {self.module.noun}, {package_text(chip.size_mm)}, made from the files in chip/"
         nets = "feed1", "feed2", GROUND
         mounted = Mounted(
             "U2", "chip", self.module.name, description, chip.outline, tuple(chip.terminals), nets, chip.gaps

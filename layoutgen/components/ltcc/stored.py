@@ -11,7 +11,7 @@ from pydantic import Field
 
 from layoutgen.circuit.lumped import Elements
 from layoutgen.circuit.response import Response
-from layoutgen.components.ltcc.module import ChipStep, Module
+from layoutgen.components.ltcc.module import ChipStep, FiredChip, Module
 from layoutgen.components.ltcc.pads import Board
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Chip, ChipVia, LtccProcess
@@ -23,6 +23,10 @@ from layoutgen.inputs.text import one_line
 _Size = Annotated[float, Field(gt=0, le=10)]
 _Ring = Annotated[list[tuple[float, float]], Field(min_length=3, max_length=1000)]
 _Sweep = list[tuple[float, float, float, float, float, float, float, float]]  # S11, S12, S21, S22 as re, im
+
+
+class _Kind(Entry):
+    kind: str = ""
 
 
 class _Stored(Entry):
@@ -47,18 +51,20 @@ class _Stored(Entry):
     limits: dict[str, _Sweep]
 
 
-def module_text(module: Module) -> str:
+def module_text(module: FiredChip) -> str:
     """Every number is exact, so what is read back writes the same files."""
 
     def rows(response: Response) -> Any:
         return np.ascontiguousarray(response.s).reshape(-1, 4).view(float).tolist()
 
-    chip = module.chip
+    chip, own = module.chip, module if isinstance(module, Module) else None
     values: dict[str, Any] = {
         "format": 1,
-        **{key: getattr(module, key) for key in ("name", "package", "centre_hz", "turns", "sizes_mm")},
-        **{key: asdict(getattr(module, key)) for key in ("process", "board", "wanted", "realised")},
-        "steps": [asdict(step) for step in module.steps],
+        **{key: getattr(module, key) for key in ("name", "package", "centre_hz")},
+        **({"turns": own.turns} if own else {"kind": "filter"}),
+        "sizes_mm": module.sizes_mm,
+        **{key: asdict(getattr(module, key)) for key in ("process", "board", *["wanted", "realised"] * bool(own))},
+        **({"steps": [asdict(step) for step in own.steps]} if own else {}),
         "tapes_mm": chip.tapes_mm,
         "metals": [[piece.exterior.coords[:-1] for piece in metal] for metal in chip.metals],
         "vias": [asdict(via) for via in chip.vias],
@@ -66,11 +72,12 @@ def module_text(module: Module) -> str:
         "hertz": module.response.hertz.tolist(),
         "s": rows(module.response),
         "coarser": module.coarser and rows(module.coarser),
-        "limits": {name: rows(response) for name, response in module.limits.items()},
+        **({"limits": {name: rows(response) for name, response in own.limits.items()}} if own else {}),
     }
-    # A chip that was stored with no layer shift keeps its very bytes when it is used again.
-    if not module.process.spread.layer_shift_mm:
-        del values["process"]["spread"]["layer_shift_mm"]
+    # A chip that was stored without these keeps its very bytes when it is used again.
+    for key in ("layer_shift_mm", "print_width_mm"):
+        if not getattr(module.process.spread, key):
+            del values["process"]["spread"][key]
     return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in values.items()) + "\n}\n"
 
 
@@ -79,6 +86,8 @@ def read_module(place: Path) -> Module:
     path = next((each for each in (place / CHIP_FILE, place / Path(CHIP_FILE).name, place) if each.is_file()), None)
     if path is None:
         raise InputError(f'{place}: it holds no {CHIP_FILE}; give the folder of a build with technology = "ltcc"')
+    if read_stored(path, _Kind, "stored chip").kind:
+        raise InputError(f'{path}: this chip is a filter; give the folder of a build with kind = "s-crdn"')
     kept = read_stored(path, _Stored, "stored chip")
     hertz, package = np.array(kept.hertz), kept.package
     sweeps = [kept.s, *kept.limits.values(), *([kept.coarser] if kept.coarser else [])]
@@ -97,14 +106,14 @@ def read_module(place: Path) -> Module:
         kept.board,
         kept.centre_hz,
         chip,
-        kept.turns,
         kept.sizes_mm,
+        response(kept.s),
+        kept.turns,
         kept.wanted,
         kept.realised,
-        response(kept.s),
         kept.steps,
-        response(kept.coarser) if kept.coarser else None,
         {name: response(rows) for name, rows in kept.limits.items()},
+        coarser=response(kept.coarser) if kept.coarser else None,
     )
 
 

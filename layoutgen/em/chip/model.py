@@ -59,9 +59,9 @@ class ChipModel:
         return product([axis.mass(k != component, cells[k]) for k, axis in enumerate(self.axes)])
 
     def ports(self) -> Floats:
-        """A column for each gap: the voltage across it, averaged over its width."""
+        """A column for each gap and then each plate: the voltage across it, averaged over its width or its area."""
         (x, y, z), sizes = self.axes, [int(np.prod(self.shape(c))) for c in AXES]
-        ports = np.zeros((sum(sizes), len(self.scene.gaps)))
+        ports = np.zeros((sum(sizes), len(self.scene.gaps) + len(self.scene.plates)))
         for column, (gap, level) in enumerate(self.scene.gaps):
             left, bottom, right, top = gap.bounds
             along, across = x.integral(False, x.between(left, right)), y.integral(True, y.between(bottom, top))
@@ -69,6 +69,10 @@ class ChipModel:
             hat = z.starts[z.line_at(self.scene.levels_mm[level])]
             weights[:, :, hat] = gap.sense * np.outer(along, across) / gap.width_mm
             ports[: sizes[0], column] = weights.ravel()
+        for column, (plate, tape) in enumerate(self.scene.plates, len(self.scene.gaps)):
+            (left, bottom, right, top), heights = plate.bounds, self.scene.levels_mm[tape - 1 : tape + 1]
+            area = np.outer(x.integral(True, x.between(left, right)), y.integral(True, y.between(bottom, top)))
+            ports[-sizes[2] :, column] = np.outer(area / plate.area, z.integral(False, z.between(*heights))).ravel()
         return ports
 
 

@@ -16,7 +16,8 @@ SQUARE_PER_DIAMETER = 1 / 1.18  # the side of a square post that has a round one
 class Scene:
     """Metal k lies at `levels_mm[k]`, and each gap at the level that comes with it. The last level is the top.
 
-    A `board` has a height and a permittivity, and fills everything below that height.
+    A `board` has a height and a permittivity, and fills everything below that height. Each of the `plates`
+    is one more port, across the tape that comes with it.
     """
 
     levels_mm: tuple[float, ...]
@@ -27,6 +28,7 @@ class Scene:
     materials: Materials
     board: tuple[float, float] = (0.0, 1.0)
     fired: bool = True  # if not, the ceramic's box is left empty
+    plates: tuple[tuple[Polygon, int], ...] = ()
 
     @property
     def air_mm(self) -> float:

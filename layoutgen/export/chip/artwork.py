@@ -5,6 +5,8 @@ import shapely
 from gerber_writer import DataLayer
 
 from layoutgen.artwork.tapes import (
+    ALIGNMENT_LAYER,
+    ALIGNMENT_NAME,
     FIRED,
     GREEN,
     GREEN_REMARK,
@@ -45,14 +47,24 @@ def layer_map(job: ChipJob) -> dict[str, File]:
     rows: list[tuple[object, ...]] = [
         ("GDS layer", "Datatype", "Holds", "Tape", "Fired tape (mm)", "Green tape (mm)", "File ends in"),
         (OUTLINE_LAYER, 0, "outline", "", "", "", OUTLINE_NAME),
+        (
+            ALIGNMENT_LAYER,
+            0,
+            "the panel's alignment holes: through every tape and not filled",
+            "",
+            "",
+            "",
+            ALIGNMENT_NAME,
+        ),
     ]
     for level, metal in enumerate((*chip.metals, ())):
         tape = max(level, 1)
         sizes = tape, f"{chip.tapes_mm[tape - 1]:g}", f"{job.green_mm(tape):.4f}"
         if level:
             has_vias = any(via.tape == level for via in chip.vias)
-            holds = f"vias {level}" if has_vias else "no vias: only the panel's alignment holes"
-            rows.append((via_layer(level), 0, holds, *sizes, punch_name(level)))
+            rows.append(
+                (via_layer(level), 0, f"vias {level}" if has_vias else "no vias", *sizes, punch_name(level) * has_vias)
+            )
         if metal:
             holds = f"metal {level}, on top of the tape" if level else "metal 0, the terminals, under the tape"
             rows.append((metal_layer(level), 0, holds, *sizes, print_name(level)))
@@ -76,6 +88,8 @@ def tape_files(job: ChipJob) -> dict[str, File]:
             if vias := [Via(via.x_mm, via.y_mm, via.diameter_mm) for via in artwork.vias if via.tape == tape]:
                 span, kind = f"{count + 1 - tape},{count + 2 - tape}", "Buried" if tape > 1 else "Blind"
                 made.append(drill_file(start + punch_name(tape), vias, span, kind, remark))
+        if holes := [Via(hole.path.centroid.x, hole.path.centroid.y, hole.drill_mm) for hole in artwork.alignment]:
+            made.append(drill_file(start + ALIGNMENT_NAME, holes, f"1,{count + 1}", "NPTH", remark))
         for file in sorted(made, key=lambda file: file.path):
             files[f"{folder}-{file.path.removeprefix(start)[:-4]}".replace("-", "_")] = file
     return files
@@ -87,4 +101,5 @@ def _cell(name: str, artwork: Tapes) -> gdstk.Cell:
     for via in artwork.vias:
         disc = shapely.Point(via.x_mm, via.y_mm).buffer(via.diameter_mm / 2, HOLE_SIDES // 8)
         shapes.append((via_layer(via.tape), disc))
+    shapes += [(ALIGNMENT_LAYER, hole.path.buffer(hole.drill_mm / 2, HOLE_SIDES // 8)) for hole in artwork.alignment]
     return gds_cell(name, shapes)

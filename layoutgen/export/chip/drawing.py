@@ -90,8 +90,8 @@ def _levels(figure: Figure, job: ChipJob) -> str:
 def _panel(figure: Figure, job: ChipJob) -> str:
     panel = job.panel
     axes = _plan(figure.add_axes((0.04, 0.06, 0.92, 0.85)), panel.outline, panel.metals[0], 0.06)
-    for via in (via for via in job.marks.vias if via.tape == 1):
-        axes.add_patch(Circle((via.x_mm, via.y_mm), via.diameter_mm / 2, color=INK, lw=0))
+    for hole in panel.alignment:
+        axes.add_patch(Circle((hole.path.centroid.x, hole.path.centroid.y), hole.drill_mm / 2, color=INK, lw=0))
     half = job.process.panel_mm / 2
     _dimension(axes, (-half, 1.04 * half), (half, 1.04 * half))
     return "panel of {} x {} with its alignment and dicing marks, GREEN".format(*job.counts)

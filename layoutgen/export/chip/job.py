@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
+from layoutgen.artwork.board import Hole
 from layoutgen.artwork.tapes import Tapes, tapes_of
 from layoutgen.export.order import Titled
-from layoutgen.geometry.chip import Chip, ChipVia, LtccProcess
+from layoutgen.geometry.chip import Chip, LtccProcess
 
 BORDER_MM = 6.0  # of a panel, for its marks
 HOLE_MM = 1.0
@@ -57,7 +58,7 @@ class ChipJob(Titled):
         """
         half = self.process.panel_mm / 2
         corners = np.array([(-1, -1), (1, -1), (-1, 1)]) * (half - BORDER_MM / 4) * [1, 1 - BORDER_MM / half]
-        holes = [ChipVia(x, y, HOLE_MM, tape) for tape in self.tapes for x, y in corners.round(4).tolist()]
+        holes = tuple(Hole(shapely.Point(x, y), HOLE_MM, False) for x, y in corners.round(4).tolist())
         cross = _bar(0, 0, CROSS_MM, STROKE_MM) | _bar(0, 0, STROKE_MM, CROSS_MM)
         crosses = tuple(_moved(cross, 1, (x, y + np.sign(y) * CROSS_MM)) for x, y in corners)
         (across, up), dicing = (np.multiply(self.counts, self.pitch_mm) + MARK_MM + 1) / 2, []
@@ -65,7 +66,7 @@ class ChipJob(Titled):
             dicing += [_bar(x, side * up, STROKE_MM, MARK_MM) for x in self._along(0, 1)]
             dicing += [_bar(side * across, y, MARK_MM, STROKE_MM) for y in self._along(1, 1)]
         metals = [crosses if metal else () for metal in self.chip.metals]
-        return Tapes(((*crosses, *dicing), *metals[1:]), tuple(holes), shapely.box(-half, -half, half, half))
+        return Tapes(((*crosses, *dicing), *metals[1:]), (), shapely.box(-half, -half, half, half), holes)
 
     @property
     def places(self) -> list[tuple[float, float]]:
@@ -75,7 +76,7 @@ class ChipJob(Titled):
     def panel(self) -> Tapes:
         chips, marks = _copies(tapes_of(self.chip), self.growth, self.places), self.marks
         metals = tuple(own + more for own, more in zip(chips.metals, marks.metals, strict=True))
-        return Tapes(metals, chips.vias + marks.vias, marks.outline)
+        return Tapes(metals, chips.vias, marks.outline, marks.alignment)
 
     def _along(self, axis: int, more: int) -> list[float]:
         """The centres of the chips if `more` is 0, or of the dicing streets if it is 1."""

@@ -21,7 +21,8 @@ def facts(job: ChipJob) -> list[str]:
         f"loss tangent {made.loss_tangent:g}",
         f"Metal: {made.metal}, {1000 * made.metal_mm:g} um fired; terminals finished with {process.finish}",
         f"Shrinkage: {100 * process.plane_shrinkage:g}% in the plane and {100 * process.height_shrinkage:g}% in height",
-        f"Fired tolerance: {100 * spread.plane:g}% in the plane, {100 * spread.height:g}% in tape thickness",
+        f"Fired tolerance: {100 * spread.plane:g}% in the plane, {100 * spread.height:g}% in tape thickness"
+        + f", {1000 * spread.print_width_mm:g} um in a printed line's width" * bool(spread.print_width_mm),
         f"Fired rules: line {rules.width_mm:g} mm, gap {rules.gap_mm:g} mm, via {rules.via_mm:g} mm on a "
         f"{rules.catch_pad_mm:g} mm pad at a pitch of {rules.via_pitch_mm:g} mm, edge {rules.metal_to_edge_mm:g} mm",
     ]
@@ -41,7 +42,7 @@ def _steps(job: ChipJob) -> list[str]:
         "Tape 1 is the lowest. Metal k is printed on top of tape k, and the terminals under tape 1.",
         "Every file is seen from above: mirror the terminals for their screen.",
         "Stack every tape of the drawing, the blank ones too. Ask before changing a tape's thickness.",
-        f"Fill every via. Leave the panel's {HOLE_MM:g} mm alignment holes open.",
+        f"Fill every via. Punch the panel's {HOLE_MM:g} mm alignment holes in every tape, and leave them open.",
         f"Dice between the marks on the terminals' side. The fired street is {job.process.street_mm:g} mm wide.",
         "Both signal terminals are shorted to ground at DC on purpose. The chip works either way round.",
     ]

@@ -12,7 +12,7 @@ from layoutgen.components.component import Component
 from layoutgen.components.microstrip.filters.group import ResonatorGroup
 from layoutgen.components.netlist import CircuitModel
 from layoutgen.geometry.layout import Layout
-from layoutgen.model.cell import LineCell, MatrixCell, large_steps
+from layoutgen.model.cell import Cell, LineCell, MatrixCell, large_steps
 from layoutgen.model.empirical import Empirical
 from layoutgen.model.parameter import GRID_MM, SPARE_MM, Values
 from layoutgen.placement.board.drawing import callouts
@@ -21,16 +21,13 @@ from layoutgen.placement.board.placement import Placement
 Reading = Callable[[CircuitModel, Values], CouplingMatrix | None]  # the matrix of the values of one trial
 
 
-class BoardCell(LineCell):
-    def __init__(self, placement: Placement, reading: Reading) -> None:
-        self.placement, self.reading, self.model = placement, reading, placement.arrangement.circuit
-        self.parameters, self.summary, models = placement.parameters, self.model.netlist.summary, self.model.models
-        self.fixed_mm = {"line_width": models.line_mm}
-        self.fixed_mm |= {
-            name: mm for each in self.model.netlist.of_kind(Component) for name, mm in each.fixed_mm(models).items()
-        }
+class PlacedCell(Cell):
+    """Its dimensions are all those that its placement leaves free."""
+
+    def __init__(self, placement: Placement) -> None:
+        self.placement, self.model = placement, placement.arrangement.circuit
+        self.parameters, self.summary = placement.parameters, self.model.netlist.summary
         self._rows = np.array(list(placement.lengths.values()))
-        self.error_scale = np.array([self.model.parameters[name].error for name in placement.lengths])
 
     def constraints(self) -> tuple[Floats, Floats]:
         return self.placement.slack[:, :-1], self.placement.slack[:, -1]
@@ -43,19 +40,30 @@ class BoardCell(LineCell):
         rows = np.array(list(self.placement.readouts.values()))
         return list(self.placement.readouts), rows[:, :-1], rows[:, -1]
 
-    def lengths(self, dimensions: Floats, errors: Floats | float = 0.0) -> dict[str, Floats]:
+    def lengths(self, dimensions: Floats, longer_mm: Floats | float = 0.0) -> dict[str, Floats]:
         """The circuit's values, for trials that lie one to a row."""
-        values = dimensions @ self._rows[:, :-1].T + self._rows[:, -1] + errors * self.error_scale
+        values = dimensions @ self._rows[:, :-1].T + self._rows[:, -1] + longer_mm
         return dict(zip(self.placement.lengths, values.T, strict=True))
-
-    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats, errors: Floats | float = 0.0) -> Complexes:
-        return self.model.s(self.lengths(dimensions, errors), hertz, corners)
 
     def shape(self, dimensions: Floats) -> Layout:
         return self.placement.layout(dimensions)
 
     def callouts(self, dimensions: Floats) -> dict[str, list[complex]]:
         return callouts(self.placement.arrangement, self.placement.variables(dimensions))
+
+
+class BoardCell(PlacedCell, LineCell):
+    def __init__(self, placement: Placement, reading: Reading) -> None:
+        super().__init__(placement)
+        self.reading, models = reading, self.model.models
+        self.fixed_mm = {"line_width": models.line_mm}
+        self.fixed_mm |= {
+            name: mm for each in self.model.netlist.of_kind(Component) for name, mm in each.fixed_mm(models).items()
+        }
+        self.error_scale = np.array([self.model.parameters[name].error for name in placement.lengths])
+
+    def circuit(self, dimensions: Floats, hertz: Floats, corners: Floats, errors: Floats | float = 0.0) -> Complexes:
+        return self.model.s(self.lengths(dimensions, errors * self.error_scale), hertz, corners)
 
     def matrix(self, dimensions: Floats) -> CouplingMatrix | None:
         return self.reading(self.model, self.lengths(dimensions[None]))

@@ -42,7 +42,7 @@ def fit(
     own, spare = Constraints(arrangement, wanted), SPARE_MM + play_mm
     leads, lines = [line.name for line in arrangement.lines if isinstance(line, Lead)], arrangement.shapes
     aimed = [name for name in wanted if name in own.lengths and name not in arrangement.circuit.fixed]
-    misfits = np.reshape([own.lengths[name] for name in aimed], (len(aimed), -1))
+    misfits = np.reshape([own.lengths[name] for name in aimed], (len(aimed), len(own.names) + 1))
     misfits[:, -1] -= [wanted[name] for name in aimed]
     weights = [FAULT_COST if play_mm else MISFIT_COST * (1 if name in lines else DELICATE) for name in aimed]
     size = own.rows(own.mm[edge] for edge in EDGES).sum(axis=0) + LEAD_COST * sum(own.lengths[name] for name in leads)

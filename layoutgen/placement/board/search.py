@@ -7,13 +7,17 @@ from itertools import product
 import numpy as np
 
 from layoutgen.components.component import Block, Component
+from layoutgen.components.microstrip.filters.group import PORTS
+from layoutgen.components.microstrip.line_models import LineModels
 from layoutgen.components.microstrip.lines import Lead, Line
 from layoutgen.components.netlist import WAYS, CircuitModel, Instance, Netlist
+from layoutgen.errors import InputError
+from layoutgen.inputs.spec import Spec
 from layoutgen.placement.board.arrangement import Arrangement
 from layoutgen.placement.board.placement import Placement
 from layoutgen.placement.board.programme import Fitted, fit
 from layoutgen.placement.board.routes import backwards, mirrored, shapes_for
-from layoutgen.placement.board.site import Site, Turn
+from layoutgen.placement.board.site import Site, Turn, no_room, site_of
 
 Wanted = Mapping[str, float]
 MOST_TURNS, MOST_POSES = 2, 4
@@ -35,6 +39,28 @@ def place(
         found += [_descended(distinct[cost], options, wanted, play_mm) for cost in sorted(distinct)[:MOST_POSES]]
     best = min((each for each in found if each.sound), key=lambda each: round(each.cost, 4), default=None)
     return Placement(best.arrangement, best.variables) if best else None
+
+
+def placed(spec: Spec, circuit: CircuitModel, wanted: Wanted, play_mm: float) -> Placement:
+    """On the spec's site. Raises `InputError` with the size that would do."""
+    site = site_of(spec, circuit.models, circuit.netlist.ports)
+    if placement := place(circuit, site, wanted, play_mm=play_mm):
+        return placement
+    free = place(circuit, Site(site.connectors), wanted, play_mm=play_mm)
+    assert free
+    raise InputError(f"{spec.source}: {no_room(site, free.layout(free.start))}")
+
+
+def between_leads(
+    spec: Spec, models: LineModels, block: Block, summary: str, wanted: Wanted | None = None, play_mm: float = 0
+) -> Placement:
+    """A filter's board."""
+    netlist = Netlist(PORTS, summary)
+    netlist.add(Lead("input_line"), "input", "first", toward="right")
+    netlist.add(block, "first", "last", toward="right")
+    netlist.add(Lead("output_line"), "last", "output", toward="right")
+    circuit = CircuitModel(netlist, models)
+    return placed(spec, circuit, circuit.fixed | dict(wanted or {}), play_mm)
 
 
 def _descended(

@@ -20,7 +20,7 @@ PLAIN_STRAY = 0.01
 
 @dataclass(frozen=True)
 class Remedies:
-    """A technology's words for what limits it and what helps. `next_mode` is a multiple of the centre."""
+    """A technology's words for what limits it and what helps. `next_mode` is a multiple of the centre, or 0."""
 
     technology: str
     strays: str
@@ -33,6 +33,12 @@ PRINTED = Remedies(
     strays="radiation and couplings that were not drawn take that margin",
     against_strays="A thinner laminate or a higher order",
     next_mode=2.0,
+)
+CHIP = Remedies(
+    technology="ltcc",
+    strays="couplings that were not drawn and the carrier's ground take that margin",
+    against_strays="A thinner carrier, a larger package or a higher order",
+    next_mode=0.0,
 )
 
 
@@ -55,9 +61,10 @@ def explain(
         elif not goal.met_by(ideal_figures[column.key]):
             advice.append(_inherent(column, ideal_figures[column.key]))
         elif goal in objective.far_goals:
+            again = f"; they resonate again near {remedies.next_mode * ideal.centre_hz / 1e9:.3g} GHz"
             advice.append(
                 f"The stop band {goal.band} is far from the pass band, where leakage and the resonators' other modes "
-                f"set the rejection; they resonate again near {remedies.next_mode * ideal.centre_hz / 1e9:.3g} GHz. "
+                f"set the rejection{again * bool(remedies.next_mode)}. "
                 "Add a low-pass or high-pass filter for it, or ask for what was reached."
             )
     if not advice and verified.evidence and circuit_margin_db(design, objective) > 0:

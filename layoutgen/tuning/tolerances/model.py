@@ -37,9 +37,14 @@ class ToleranceModel:
 
     @staticmethod
     def by_circuit(
-        network: Response, variations: Sequence[Variation], bands: Sequence[Band], design: Candidate[Cell]
+        network: Response,
+        variations: Sequence[Variation],
+        bands: Sequence[Band],
+        design: Candidate[Cell],
+        solved: bool = False,
     ) -> "ToleranceModel":
-        made = tuple(each for each in variations if not each.solver)
+        """The solver's errors count only if the circuit has been made to agree with a `solved` network."""
+        made = tuple(each for each in variations if solved or not each.solver)
         rows = amounts(each for each in made if each.port is None)
 
         def model(errors: Floats, hertz: Floats) -> Complexes:
@@ -52,16 +57,19 @@ class ToleranceModel:
     def with_limits(self, limits: Limits) -> "ToleranceModel":
         """With further variations, along which S follows the parabola through the nominal one and both limits.
 
-        Most errors turn S, and a straight line would cut inside that arc, as if each one added loss.
+        Most errors turn all of S, and a sum of such changes would leave that arc, as if the errors added loss or gain.
+        So the common phase is taken out first, and has a parabola of its own.
         """
         added = tuple(Variation(name.replace("−", "±")) for name in limits if "−" in name)
         ends = [limits[each.at(sign)] for sign in (1, -1) for each in added]
 
         def widened(model: Model, errors: Floats, hertz: Floats) -> Complexes:
             earlier, own = np.split(errors, [errors.shape[1] - len(added)], axis=1)
-            s = model(earlier, hertz)
-            changes = np.reshape([end.at(hertz) - self.network.at(hertz) for end in ends], (-1, *s.shape[1:]))
-            return s + np.tensordot(np.hstack([own**2 + own, own**2 - own]) / 2, changes, axes=1)
+            s, nominal = model(earlier, hertz), self.network.at(hertz)
+            limits = np.reshape([end.at(hertz) for end in ends], (-1, *s.shape[1:]))
+            turns = np.angle(np.sum(limits * nominal.conj(), axis=(-2, -1), keepdims=True))
+            weights, changes = np.hstack([own**2 + own, own**2 - own]) / 2, limits * np.exp(-1j * turns) - nominal
+            return np.asarray((s + np.tensordot(weights, changes, 1)) * np.exp(1j * np.tensordot(weights, turns, 1)))
 
         known = (band for band in self.models if all(end.covers(band.sweep(2)) for end in ends))
         models = {band: partial(widened, self.models[band]) for band in known}

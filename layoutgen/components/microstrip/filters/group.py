@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from layoutgen.arrays import Floats
+from layoutgen.arrays import Complexes, Floats
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.variation import Effect, nominal
 from layoutgen.components.component import Block, Box, Drawing, Footprint, Sizes, rectangle
@@ -18,7 +18,7 @@ from layoutgen.components.microstrip.filters.arrangement import Pair, Plan
 from layoutgen.components.microstrip.filters.families import LENGTH_RANGE, SIZE_RANGE, Family
 from layoutgen.components.microstrip.filters.feeds import Feeds
 from layoutgen.components.microstrip.filters.shapes import Bar, Feed, resonator
-from layoutgen.components.microstrip.line_models import LineModels, even_microns
+from layoutgen.components.microstrip.line_models import LineModels, Waves, even_microns
 from layoutgen.model.empirical import Entries
 from layoutgen.model.parameter import GRID_MM, Parameter, Values
 from layoutgen.synthesis.filter import chain_name
@@ -127,6 +127,36 @@ class ResonatorGroup(Block):
         for effect, opening in ((Effect.ETCH, 2.0), (Effect.HEIGHT, about)):
             effects[effect] += drawn - self.matrices((about + step * opening * gaps)[None])[0]
         return np.asarray(effects / step)
+
+    def reflection_beyond(self, hertz: Floats) -> Complexes:
+        """Outside the pass band, the input's reflection over that which its matrix gives.
+
+        A tap then sees two stubs, and a coupled feed is one stub.
+        """
+        feed, target, tables, models = self.plan.feeds[0], self.target, self.feeds.tables, self.feeds.models
+        waves, quarter = Waves(models, hertz, nominal(len(hertz))), np.pi / 2 * hertz / target.centre_hz
+        widths = tables.sizes.strip_mm, tables.sizes.finger_mm, feed.neck_width_mm
+        strip, finger, neck = (waves.of(float(models.lookup.line.within(np.array(mm)))) for mm in widths)
+        if feed.kind == "coupled":
+            own, by_matrix = (
+                finger.open_stub(np.array(tables.size_mm / (1 + (self.family.pairings == ("staggered",))))),
+                0j,
+            )
+        else:
+            slope = np.pi / (4 if self.family.shorted else 2) / strip.impedance
+            coupling = target.values[0, 2] ** 2
+            # How far the tap lies from the voltage null, as a share of a quarter wave.
+            tap = (
+                np.arcsin(np.sqrt(np.minimum(slope * feed.ratio * coupling * target.fractional_bandwidth, 1)))
+                * 2
+                / np.pi
+            )
+            beyond = -1 / np.tan(quarter * tap) if self.family.shorted else np.tan(quarter * (1 + tap))
+            own = 1j * (np.tan(quarter * (1 - tap)) + beyond) / strip.impedance
+            by_matrix = coupling / (1j * target.lowpass(hertz))
+        line = neck.line(np.array(feed.neck_mm + feed.run_mm))
+        seen = (line.c + line.d * own) / (line.a + line.b * own)
+        return np.asarray((1 - seen) / (1 + seen) * (1 + by_matrix) / (1 - by_matrix))
 
     def footprint(self, models: LineModels, values: Values) -> Footprint:
         """Its leads are long enough for a port's own field to die away before the resonators."""

@@ -1,0 +1,18 @@
+"""Why a diplexer misses its goals, and what would help."""
+
+from layoutgen.components.coverage import less_loss
+from layoutgen.metrics.goals import Scorecard
+from layoutgen.model.cell import Cell
+from layoutgen.tuning.verified import Shortfall, Verified
+
+ADVICE = {
+    "insertion_loss": "The resonators' loss limits it. {}, a wider band or a lower order would help.",
+    "isolation": "The filters' skirts and leakage limit the isolation; raise the order, or use a thinner board.",
+    "return_loss": "The goals leave no room for the junction and for error; raise the order, or ask for less.",
+}
+
+
+def explain(card: Scorecard, verified: Verified[Cell]) -> Shortfall:
+    names = dict.fromkeys(goal.name for _, goal in card.missed(card.figures(verified.network))) or ["return_loss"]
+    advice = [ADVICE[name].format(less_loss("microstrip", card.band.centre_hz)) for name in names]
+    return Shortfall((*advice, *verified.candidate.cell.limits(verified.candidate.dimensions)))

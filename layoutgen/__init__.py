@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from layoutgen.commands.inspect import inspect
     from layoutgen.commands.join import join
     from layoutgen.commands.new import new
+    from layoutgen.commands.panel import panel
     from layoutgen.commands.solve import solve
     from layoutgen.commands.synth import synth
     from layoutgen.commands.tables import tables
+    from layoutgen.commands.variants import set_dimensions, sweep
     from layoutgen.commands.verify import verify
     from layoutgen.commands.yields import estimate_yield
     from layoutgen.components.microstrip.lines import Lead, Line, OpenStub, ShortedStub
@@ -52,7 +54,10 @@ __all__ = [
     "join",
     "load",
     "new",
+    "panel",
+    "set_dimensions",
     "solve",
+    "sweep",
     "synth",
     "tables",
     "verify",
@@ -68,6 +73,8 @@ _MODULES = {
     "commands.inspect": ("inspect",),
     "commands.join": ("join",),
     "commands.new": ("new",),
+    "commands.panel": ("panel",),
+    "commands.variants": ("set_dimensions", "sweep"),
     "commands.solve": ("solve",),
     "commands.synth": ("synth",),
     "commands.tables": ("tables",),

@@ -30,6 +30,11 @@ ProcessOption = Annotated[str | None, typer.Option(help="A built-in process or a
 Layers = Annotated[str | None, typer.Option(help="Which layer is which, where the files do not say.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler whose workers do the work.")]
+Draft = Annotated[bool, typer.Option("--draft", help="Tables and circuit model only: quick, but do not order it.")]
+Mesh = Annotated[
+    Literal["normal", "fine"] | None,
+    typer.Option(help="The mesh of the final solve.", show_default="fine for a board, else normal"),
+]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
 
@@ -52,13 +57,8 @@ def options(
 def build(
     specs: Annotated[list[Path], typer.Argument(help="A spec, as `new` writes it. Several get a folder each.")],
     out: Out = Path("out"),
-    draft: Annotated[
-        bool, typer.Option("--draft", help="Tables and circuit model only: quick, but do not order it.")
-    ] = False,
-    mesh: Annotated[
-        Literal["normal", "fine"] | None,
-        typer.Option(help="The mesh of the final solve.", show_default="fine for a board, normal for cavities"),
-    ] = None,
+    draft: Draft = False,
+    mesh: Mesh = None,
     centre: Annotated[
         bool, typer.Option("--centre", "--center", help="Has no effect: every design is centred for yield.")
     ] = False,
@@ -72,8 +72,71 @@ def build(
             built = [layoutgen.build(specs[0], out, progress=progress, **how)]
         else:
             built = layoutgen.build_many(specs, out, progress=progress, **how)
-    print("\n\n".join(f"{each.summary}\nReport: {each.folder / 'report.html'}" for each in built))
-    raise typer.Exit(0 if all(each.ok for each in built) else 1)
+    _show_builds(built, out)
+
+
+@app.command("set")
+def set_dimensions(
+    folder: Annotated[Path, typer.Argument(help="A build's folder.")],
+    values: Annotated[
+        list[str], typer.Argument(help="NAME=VALUE, like gap_1_2=0.42; or a change, like gap_1_2=+0.14.")
+    ],
+    out: Annotated[Path, typer.Option("--out", "-o", help="The folder to write.")],
+    revision: Annotated[str | None, typer.Option(help="The revision to mark on the changed part.")] = None,
+    draft: Draft = False,
+    mesh: Mesh = None,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Change a build's dimensions by hand, then solve and check it with no tuning."""
+    if not all("=" in each for each in values):
+        raise layoutgen.InputError("set: give each dimension as NAME=VALUE, like gap_1_2=0.42")
+    pairs = dict(each.split("=", 1) for each in values)
+    with _progress(quiet) as progress:
+        how: dict[str, Any] = {"draft": draft, "mesh": mesh, "scheduler": scheduler, "progress": progress}
+        built = layoutgen.set_dimensions(folder, pairs, out, revision=revision, **how)
+    _show_builds([built], out)
+
+
+@app.command(context_settings={"ignore_unknown_options": True})
+def sweep(
+    spec: Annotated[Path, typer.Argument(help="A spec.")],
+    key: Annotated[str, typer.Argument(help="One of its keys, like order or goals.isolation.")],
+    values: Annotated[list[str], typer.Argument(help='Its values, like "18 dB" "22 dB".')],
+    out: Out = Path("out"),
+    draft: Draft = False,
+    mesh: Mesh = None,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Build a spec once for each value of a key, and compare the results."""
+    from layoutgen.commands.variants import value_of
+
+    with _progress(quiet) as progress:
+        how: dict[str, Any] = {"draft": draft, "mesh": mesh, "scheduler": scheduler, "progress": progress}
+        built = layoutgen.sweep(spec, key, [value_of(each) for each in values], out, **how)
+    _show_builds(built, out)
+
+
+@app.command()
+def panel(
+    folders: Annotated[list[Path], typer.Argument(help="Builds' folders, all on one process.")],
+    out: Out = Path("panel"),
+    bracket: Annotated[
+        int | None, typer.Option(help="Design this many variants of each, over the laminate's spread.")
+    ] = None,
+    carriers: Annotated[
+        bool, typer.Option("--carriers", help="Of LTCC builds, take the boards and not the chips.")
+    ] = False,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Put several builds, or variants of one, into one order."""
+    with _progress(quiet) as progress:
+        made = layoutgen.panel(folders, out, bracket=bracket, carriers=carriers, scheduler=scheduler, progress=progress)
+    notes = made.report["files"].get("fabrication_notes", "chip/fabrication-notes.txt")
+    print(f"{made.summary}\nNotes: {made.folder / notes}")
+    raise typer.Exit(0 if made.ok else 1)
 
 
 @app.command("yield")
@@ -113,8 +176,11 @@ def verify(
 
 @app.command()
 def compare(
-    first: Annotated[Path, typer.Argument(help="A Touchstone file, such as the bare antennas'.")],
-    second: Annotated[Path, typer.Argument(help="Another, such as a build's system file.")],
+    first: Annotated[Path, typer.Argument(help="A build's folder, or a Touchstone file.")],
+    others: Annotated[list[Path], typer.Argument(help="More of either.")],
+    plot: Annotated[
+        Path | None, typer.Option(help="Draw the builds over each other to this PNG, SVG or PDF file.")
+    ] = None,
     band: BandOption = None,
     first_pattern: Annotated[list[Path] | None, typer.Option(help="The first's far field; one per port.")] = None,
     second_pattern: Annotated[list[Path] | None, typer.Option(help="The same for the second.")] = None,
@@ -125,11 +191,12 @@ def compare(
     xpr: Annotated[str | None, typer.Option(help='The cross-polarisation ratio, like "6 dB".')] = None,
     as_json: Json = False,
 ) -> None:
-    """Compare two Touchstone files: efficiency, TARC, correlation, diversity, capacity and throughput."""
+    """Compare builds and their measurements, or the link figures of two Touchstone files."""
     link = {"scattering": scattering, "direction": direction, "spread": spread, "xpr": xpr}
     found = layoutgen.compare(
         first,
-        second,
+        *others,
+        plot=plot,
         band=band,
         first_patterns=first_pattern or (),
         second_patterns=second_pattern or (),
@@ -279,6 +346,14 @@ def new(
             f"{QUESTION} Set antenna_pitch (--pitch) for a pair on the board's edge, "
             "or antenna_feed (--feed) for cables or lines."
         )
+
+
+def _show_builds(built: "list[layoutgen.Build]", out: Path) -> None:
+    print("\n\n".join(f"{each.summary}\nReport: {each.folder / 'report.html'}" for each in built))
+    if len(built) > 1:
+        compared = layoutgen.compare(*built, plot=out / "comparison.png")
+        print(f"\n{compared.as_text()}\nPlot: {out / 'comparison.png'}")
+    raise typer.Exit(0 if all(each.ok for each in built) else 1)
 
 
 def _show(result: Any, as_json: bool, *footer: str, ok: bool = True) -> None:

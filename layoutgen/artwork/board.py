@@ -86,7 +86,10 @@ def artwork_of(layout: Layout) -> Artwork:
     return Artwork(
         copper={layer: pieces(shapely.union_all(filled(copper))) for layer, copper in layers.items()},
         outline=filled(layout.outline),
-        holes=tuple(Hole(Point(via.x_mm, via.y_mm), via.drill_mm) for via in layout.vias),
+        holes=tuple(
+            Hole(Point(each.x_mm, each.y_mm), each.drill_mm, each in layout.vias)
+            for each in (*layout.vias, *layout.holes)
+        ),
     )
 
 

@@ -122,15 +122,20 @@ def build_many(
         folders[stem.casefold()] = Path(out, stem)
     with noting_reads() as inputs:
         requests = [request_for(spec, None, draft, mesh, inputs) for spec in specs]
-    for folder in folders.values():
-        check_writable(folder)
     with running_on(scheduler):
-        both = zip(requests, folders.values(), strict=True)
-        jobs = [
-            _job(request, names_taken(folder, inputs), silent if is_remote() else progress) for request, folder in both
-        ]
-        made = results([job.compute for job in jobs]) if draft else cached(jobs, progress)
-    return [written(folder, _unpacked(each), inputs) for folder, each in zip(folders.values(), made, strict=True)]
+        return built_each(requests, list(folders.values()), inputs, progress)
+
+
+def built_each(
+    requests: Sequence[Request[Any]], folders: Sequence[Path], inputs: Collection[str], progress: Progress
+) -> list[Build]:
+    """Nothing is written unless all can be built."""
+    for folder in folders:
+        check_writable(folder)
+    both = zip(requests, folders, strict=True)
+    jobs = [_job(request, names_taken(folder, inputs), silent if is_remote() else progress) for request, folder in both]
+    made = cached(jobs, progress) if requests and requests[0].mesh else results([job.compute for job in jobs])
+    return [written(folder, _unpacked(each), inputs) for folder, each in zip(folders, made, strict=True)]
 
 
 def files_of(proposal: "Proposal", outcome: "Outcome", taken: Collection[str]) -> dict[str, bytes]:

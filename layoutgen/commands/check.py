@@ -11,15 +11,15 @@ from layoutgen.artwork.set_files import files_of
 from layoutgen.artwork.tapes import GREEN_REMARK, is_chip
 from layoutgen.commands import arguments
 from layoutgen.drc.boards import check_board, check_set
-from layoutgen.drc.chips import AT_GREEN_SIZE, check_chip_folder, check_fired
+from layoutgen.drc.chips import AT_GREEN_SIZE, check_chip_folder, check_chip_panel, check_fired
 from layoutgen.drc.machining import check_housing
 from layoutgen.drc.result import RuleCheck
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import LtccProcess
 from layoutgen.geometry.process import Machining, Rules
-from layoutgen.inputs.ltcc_process import stored_ltcc_process
+from layoutgen.inputs.ltcc_process import panel_ltcc_process, stored_ltcc_process
 from layoutgen.inputs.process import ProcessSource, load_any_process, load_process, load_process_for
-from layoutgen.inputs.report import is_milled, read_housing, read_report
+from layoutgen.inputs.report import is_chip_panel, is_milled, read_housing, read_report
 from layoutgen.inputs.stored import CHIP_FILE, REPORT
 from layoutgen.inputs.text import one_line
 
@@ -71,6 +71,9 @@ def _check_build(folder: Path, process: ProcessSource | None) -> RuleCheck:
     if is_milled(folder):
         filters = sorted(report.parent for report in folder.glob(f"filter-*/{REPORT}"))
         return sum((_within(_check_housing(each, process), each) for each in filters), _check_housing(folder, process))
+    if is_chip_panel(folder):
+        own = load_process_for(LtccProcess, process, Path()) if process else panel_ltcc_process(folder / REPORT)
+        return _within(check_chip_panel(folder / _CHIP.parent, own), _CHIP.parent)
     report = read_report(folder)
     for_chip = "chip" in report.files and _is_ltcc(process)
     rules = (*report.rules, False) if report.rules and (for_chip or not process) else _rules(process, folder)

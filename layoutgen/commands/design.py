@@ -1,7 +1,7 @@
 """A design to hold in Python: look at it, change it, tune it, export it, and load it again."""
 
 import html
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -21,7 +21,7 @@ from layoutgen.inputs.report import AnyKeys, DesignReport
 from layoutgen.inputs.spec import ModuleSpec
 from layoutgen.inputs.stored import read_stored
 from layoutgen.inputs.text import noting_reads, quoted
-from layoutgen.pipeline.editing import with_values
+from layoutgen.pipeline.editing import with_revision, with_values
 from layoutgen.pipeline.proposal import Proposal
 from layoutgen.pipeline.proposing import propose
 from layoutgen.pipeline.request import STORED_SPEC, AntennaSource, SpecSource, final_mesh, names_taken, request_for
@@ -196,3 +196,13 @@ def load(folder: str | PathLike[str]) -> Design:
     if Path(folder).is_file():
         raise InputError(f"{folder}: load takes a build's folder; for a spec, call layoutgen.design")
     return _Loaded(Path(folder))
+
+
+def by_hand(design: Design, values: Mapping[str, float], revision: str | None) -> Design:
+    """As `with_values`, but it is left to the rule check to object to a narrow gap."""
+    proposal = with_values(design._proposal, values, by_hand=True)
+    return Design(proposal if revision is None else with_revision(proposal, revision), design._inputs)
+
+
+def as_draft(design: Design) -> Outcome:
+    return finish(design._proposal, None)[1]

@@ -16,6 +16,8 @@ from layoutgen.commands import arguments
 from layoutgen.commands.result import Result
 from layoutgen.errors import InputError
 from layoutgen.export.folder import check_writable, write_folder
+from layoutgen.export.names import safe_name
+from layoutgen.export.spice import spice_file
 from layoutgen.export.touchstone import touchstone_text
 from layoutgen.inputs.goals import GROUP_DELAY
 from layoutgen.inputs.spec import Brief, DiplexerSpec, load_spec, spec_from_mapping
@@ -169,6 +171,7 @@ def _files(data: dict[str, Any], matrix: CouplingMatrix, card: Scorecard) -> dic
     comment = "Computed by a circuit model: the coupling matrix alone."
     return {
         "synthesis.json": (json.dumps(data, indent=1, ensure_ascii=False) + "\n").encode(),
+        "matrix.cir": spice_file(matrix, safe_name(data["name"], "network"), comment).content,
         "matrix.csv": matrix_csv(matrix).encode(),
         f"response.s{matrix.ports}p": touchstone_text(response, [comment]).encode(),
         "response.png": rendered(draw_matrix(data["name"], matrix, response, card.goals), "png"),

@@ -89,6 +89,8 @@ def _board(report: GoalsReport) -> Layout:
     if "network" not in report.files:
         raise InputError(f"{folder}: this build needed no network, so there is no board to verify")
     layout = read_build(folder)
+    if layout.lid:
+        raise InputError(f"{folder}: this board is tuned under a lid, and verify models only open boards")
     if sum(port.role == "antenna" for port in layout.ports) > MOST_WHOLE:
         raise InputError(f"{folder}: verify solves the whole board, and is limited to {MOST_WHOLE} antennas")
     copper = shapely.union_all(layout.copper)

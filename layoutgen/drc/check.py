@@ -12,6 +12,7 @@ from layoutgen.drc.holes import (
     check_drills,
     check_hole_spacing,
     check_rings,
+    check_screws,
     check_within,
     undrilled,
 )
@@ -53,6 +54,7 @@ def check_artwork(
     findings += check_ports(top, ports)
     if ports and BOTTOM in artwork.copper:
         *cleared, plane = (artwork.copper.get(layer, ()) for layer in under)
+        findings += check_screws(artwork.holes or (), top)
         findings += check_ground(top, plane)
         findings += check_cleared(top, [piece for layer in cleared for piece in layer])
     if nets:

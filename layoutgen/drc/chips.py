@@ -50,3 +50,15 @@ def check_chip_folder(folder: Path, own: LtccProcess, process: LtccProcess) -> R
     return check_fired(fired, process, False) + RuleCheck(
         tuple(dict.fromkeys(findings)), one_line(process.name), False, (), sources
     )
+
+
+def check_chip_panel(folder: Path, process: LtccProcess) -> RuleCheck:
+    """Each part's fired GDS against the rules, and the panel's Gerber and punch files against its GDS."""
+    parts, panel = sorted(folder.glob("part-*-fired.gds")), next(folder.glob("*-green-panel.gds"), None)
+    if not (parts and panel):
+        raise InputError(f"{folder}: a part's or the panel's GDS is missing; make the panel again")
+    layers = chip_layers(tapes_in_set(files_of(folder / "green-panel"))), chip_layers(tapes_in(flattened(panel)))
+    findings = tuple(check_copy(*layers, ("green-panel/", one_line(panel.name))))
+    sources = tuple(("the panel", one_line(name)) for name in (panel.name, "green-panel/"))
+    copies = RuleCheck(findings, one_line(process.name), False, (), sources)
+    return sum((check_fired(flattened(each), process, False) for each in parts), copies)

@@ -10,6 +10,7 @@ from layoutgen.arrays import Floats
 from layoutgen.artwork.board import BOTTOM, TOP, Artwork, Hole
 from layoutgen.drc.edges import Edges
 from layoutgen.drc.finding import EXACT_MM, ROUNDED_MM, Finding, between, found, grouped
+from layoutgen.geometry.layout import SCREW_HEAD
 from layoutgen.geometry.process import Rules
 
 _BARE_RIM_MM, _ON_PAD_MM, _SAMPLE = 20, 0.02, 200
@@ -130,3 +131,11 @@ def _rings(holes: Sequence[Hole], copper: Sequence[Polygon], edges: Edges) -> li
             pad = copper[edges.piece[nearest[0]]].union(hole.path.buffer(radius + ROUNDED_MM, quad_segs=32))
             rings.append(pad.boundary.distance(hole.path) - radius)
     return rings
+
+
+def check_screws(holes: Sequence[Hole], top: Sequence[Polygon]) -> Iterator[Finding]:
+    """On a microstrip board, a hole that is not plated takes a screw, whose head must not lie on any copper."""
+    for hole in (each for each in holes if each.plated is False and top):
+        if (room := shapely.distance(top, hole.path).min()) < (needed := SCREW_HEAD * hole.drill_mm / 2):
+            message = f"the top copper is {room:.2f} mm from a mounting hole's centre; its screw needs {needed:.2f} mm"
+            yield found("mounting-hole", message, *hole.path.centroid.coords[0])

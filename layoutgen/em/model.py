@@ -1,7 +1,8 @@
 """Maxwell's equations on a layout, as the matrices of A(k) = stiffness − k²·mass + jk·absorber + loss.
 
 The substrate and ground are endless, and first-order absorbing walls stand a quarter of a wavelength away at the
-sides and above, so the box has no modes of its own and radiation counts as loss.
+sides and above, so the box has no modes of its own and radiation counts as loss. A lid takes the place of
+the upper wall, and its own walls are perfect metal from there down to the ground.
 """
 
 from collections.abc import Callable, Sequence
@@ -73,9 +74,11 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
     along = resolution.along_per_wavelength * wavelength / np.sqrt(stackup.permittivity)
     along = min(along, LONGEST_PER_HEIGHT * stackup.height_mm)
     sizes = Sizes(band, min(resolution.corner_per_height * stackup.height_mm, along), along, wavelength / 7)
-    box = np.add(drawn.bounds, np.array([-1, -1, 1, 1]) * wavelength / 4)
+    walls = shapely.MultiPolygon(layout.lid.lands if layout.lid else [])
+    outlines = [ring for piece in walls.geoms for ring in rings_of(piece.segmentize(along / 2))]
+    box = np.add((drawn | walls).bounds, np.array([-1, -1, 1, 1]) * wavelength / 4)
     check_triangles(2 * shapely.box(*box).area / sizes.largest_mm**2)
-    grid = triangulate(copper, posts, tuple(box), sizes)
+    grid = triangulate(copper, posts + outlines, tuple(box), sizes)
     check_triangles(len(grid.triangles))
 
     segments = [segments_between(grid, *_line_end(port, inset), inset + 2e-3) for port in layout.ports]
@@ -85,7 +88,8 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
     plane = Plane(grid, resolution.order, segments)
     steepest = STEEPEST_PER_ORDER * resolution.order / band
     coat_mm = stackup.mask.thickness_mm if layout.mask and copper_mm else 0
-    vertical = vertical_basis((stackup.height_mm, copper_mm, coat_mm, wavelength / 4), steepest, resolution.decay_ratio)
+    depths = stackup.height_mm, copper_mm, coat_mm, layout.lid.height_mm - copper_mm if layout.lid else wavelength / 4
+    vertical = vertical_basis(depths, steepest, resolution.decay_ratio, bool(layout.lid))
 
     centres = grid.points[grid.triangles].mean(axis=1).T
     on_copper = shapely.contains_xy(copper, *centres)
@@ -94,6 +98,9 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
     free[plane.unknowns_on(on_copper) & ~plane.is_scalar, 0] = False
     free[np.ix_(plane.unknowns_on(on_copper), np.array(vertical.in_copper, dtype=int))] = False
     free[plane.unknowns_on(in_via), : vertical.in_substrate] = False
+    if vertical.on_lid is not None:
+        free[~plane.is_scalar, vertical.on_lid] = False
+        free[plane.unknowns_on(shapely.contains_xy(walls, *centres))] = False
     voltages = [plane.port_mean(k) for k in range(len(layout.ports))]
     # A gap reaches past the meshed edges on both sides, and no further across than they do.
     spans = [np.add(gap.bounds, np.array([-2, 1, 2, -1]) * inset) for gap in layout.gaps]

@@ -41,6 +41,7 @@ class VerticalBasis:
     air: Layer
     in_substrate: int
     in_copper: range  # the functions that vary through the copper's thickness
+    on_lid: int | None = None  # the one function that is not 0 on a lid, and that only the upright field may use
 
     @property
     def size(self) -> int:
@@ -55,19 +56,19 @@ class VerticalBasis:
         return self.copper.stiffness + self.coat.stiffness + self.air.stiffness
 
 
-def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float) -> VerticalBasis:
+def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float, lidded: bool = False) -> VerticalBasis:
     """Functions that decay by up to `steepest` per millimetre, each at most `ratio` times faster than the last.
 
-    The depths are those of the four layers, from the substrate up.
+    The depths are those of the four layers, from the substrate up. If it is `lidded`, the air ends on metal.
     """
     height_mm, copper_mm, coat_mm, air_mm = depths_mm
 
     def spaced(slowest: float) -> Floats:
         return np.geomspace(slowest, steepest, 1 + int(np.ceil(np.log(steepest / slowest) / np.log(ratio))))
 
-    substrate_rates, air_rates = spaced(3.5 / height_mm), spaced(2 / air_mm)
+    substrate_rates, air_rates = spaced(3.5 / height_mm), spaced((3.5 if lidded else 2) / air_mm)
     below = 1 + len(substrate_rates)
-    size = below + len(air_rates)
+    size = below + len(air_rates) + lidded
 
     def layer(depth: float, rates: Floats, own: slice, grounded: bool) -> Layer:
         distance, weight = _quadrature(depth, 1 / steepest)
@@ -79,6 +80,8 @@ def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float) ->
         at_copper = (near - image)[-2]
         value[:, own] = near - image - np.outer(value[:, 0], at_copper)
         slope[:, own] = -rates * (near + image) - np.outer(slope[:, 0], at_copper)
+        if lidded and own.start == below:
+            value[:, -1], slope[:, -1] = distance / depth, 1 / depth
         # The layer's own eigenfunctions are orthogonal, which keeps the system sparse and well conditioned.
         mass, stiffness = (f[:-2].T @ (weight[:, None] * f[:-2]) for f in (value, slope))
         change = np.eye(size)
@@ -86,7 +89,7 @@ def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float) ->
         return _recombined(Layer(mass, stiffness, slope[-2], slope[-1], value[-1]), change)
 
     substrate = layer(height_mm, substrate_rates, slice(1, below), grounded=True)
-    air = layer(air_mm, air_rates, slice(below, size), grounded=False)
+    air = layer(air_mm, air_rates, slice(below, size - lidded), grounded=lidded)
     # In each thin layer one function rises from 0 to 1, and stays 1 above. Thick copper needs a curved one too.
     in_copper = range(size, size + (copper_mm > 0) + (copper_mm * steepest > CURVED_ABOVE))
     unit = np.eye(in_copper.stop + (coat_mm > 0))
@@ -99,6 +102,7 @@ def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float) ->
         _recombined(air, above),
         below,
         in_copper,
+        size - 1 if lidded else None,
     )
 
 

@@ -26,18 +26,19 @@ class Span:
     unknowns: int
 
 
-def octaves(hertz: Floats) -> list[Floats]:
-    """The frequencies in groups that are equally wide on a logarithmic scale."""
-    count = int(np.ceil(np.log(hertz[-1] / hertz[0]) / np.log(WIDEST_RATIO)))
-    edges = np.geomspace(hertz[0], hertz[-1], max(count, 1) + 1)[1:-1]
+def octaves(hertz: Floats, lowest_hz: float = 0.0) -> list[Floats]:
+    """The frequencies in groups that are equally wide on a logarithmic scale. Those below `lowest_hz` make one."""
+    start = min(max(hertz[0], lowest_hz), hertz[-1])
+    count = int(np.ceil(np.log(hertz[-1] / start) / np.log(WIDEST_RATIO)))
+    edges = np.geomspace(start, hertz[-1], max(count, 1) + 1)[:-1]
     return [part for part in np.split(hertz, np.searchsorted(hertz, edges)) if len(part)]
 
 
 def solve_wideband(
-    layout: Layout, hertz: Floats, mesh: MeshName, progress: Progress
+    layout: Layout, hertz: Floats, mesh: MeshName, progress: Progress, lowest_hz: float = 0.0
 ) -> tuple[Response, Currents, tuple[Span, ...]]:
     """Where the mesh would take too much memory, the next coarser one is used, and the `Span` says so."""
-    solves = [_finest(layout, part, mesh, progress) for part in octaves(hertz)[::-1]][::-1]
+    solves = [_finest(layout, part, mesh, progress) for part in octaves(hertz, lowest_hz)[::-1]][::-1]
     best = min((found for found, _ in solves), key=lambda found: np.abs(found.response.s[:, 0, 0]).min())
     assert best.currents
     return joined([found.response for found, _ in solves]), best.currents, tuple(span for _, span in solves)

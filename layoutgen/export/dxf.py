@@ -35,7 +35,7 @@ def files(order: Order) -> dict[str, File]:
             for polygon in polygons:
                 for ring in rings(polygon):
                     space.add_lwpolyline(ring, close=True, dxfattribs={"layer": layer})
-        for via in layout.vias:
+        for via in layout.vias + layout.holes:
             space.add_circle((via.x_mm, via.y_mm), via.drill_mm / 2, {"layer": "HOLES"})
         for port in layout.ports:
             place = {"layer": "PORTS", "insert": (port.x_mm, port.y_mm)}

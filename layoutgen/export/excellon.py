@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 
 from layoutgen.export.file import File, text_file
-from layoutgen.export.order import Order
+from layoutgen.export.plot import Plot
 from layoutgen.geometry.layout import Via
 from layoutgen.version import __version__
 
 
-def files(order: Order) -> dict[str, File]:
-    vias = order.layout.vias
-    return {"drill": drill_file(drill_path(order), vias, drill_span(order), "PTH")} if vias else {}
+def files(plot: Plot) -> dict[str, File]:
+    kinds = ("drill", "PTH", list(plot.vias)), ("unplated_drill", "NPTH", list(plot.holes))
+    return {key: drill_file(drill_path(plot, kind), own, drill_span(plot), kind) for key, kind, own in kinds if own}
 
 
 def drill_file(path: str, vias: Sequence[Via], span: str, kind: str, *comments: str) -> File:
     """Holes of this kind, between the two layers that `span` numbers. All but "NPTH" are plated vias."""
-    plating, use = ("NonPlated", "MechanicalDrill,Tooling") if kind == "NPTH" else ("Plated", "ViaDrill")
+    plating, use = ("NonPlated", "MechanicalDrill") if kind == "NPTH" else ("Plated", "ViaDrill")
     tools, hits = [], []
     for number, drill in enumerate(sorted({via.drill_mm for via in vias}), 1):
         tools += [f"; #@! TA.AperFunction,{plating},{kind},{use}", f"T{number:02}C{drill:.4f}"]
@@ -29,10 +29,10 @@ def drill_file(path: str, vias: Sequence[Via], span: str, kind: str, *comments: 
     return text_file(path, "M48", *header, *tools, "%", "G05", *hits, "M30")
 
 
-def drill_span(order: Order) -> str:
+def drill_span(plot: Plot) -> str:
     """Every hole goes through the whole board."""
-    return f"1,{len(order.layout.stackup.coppers)}"
+    return f"1,{len(plot.stackup.coppers)}"
 
 
-def drill_path(order: Order) -> str:
-    return f"gerber/{order.stem}-PTH.drl"
+def drill_path(plot: Plot, kind: str = "PTH") -> str:
+    return f"gerber/{plot.stem}-{kind}.drl"

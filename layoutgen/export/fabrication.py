@@ -8,21 +8,21 @@ from pathlib import PurePosixPath
 
 import shapely
 
-from layoutgen.export import dxf, excellon, gds, gerber, gerber_job, parts_list
+from layoutgen.export import board_step, dxf, excellon, gds, gerber, gerber_job, ipc356, parts_list
 from layoutgen.export import notes as fabrication_notes
 from layoutgen.export.file import File
 from layoutgen.export.kicad import board, footprint, mounted, project, schematic, symbol
 from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order
+from layoutgen.export.plot import Critical, Plot, plot_of
+from layoutgen.export.stamp import stamped
+from layoutgen.geometry.identity import FIRST, Identity
 from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Process
 
+PLOTTED = (gerber.files, excellon.files, gerber_job.files, ipc356.files)
 FORMATS: tuple[Callable[[Order], dict[str, File]], ...] = (
-    fabrication_notes.files,
     parts_list.files,
-    gerber.files,
-    excellon.files,
-    gerber_job.files,
     project.files,
     schematic.files,
     board.files,
@@ -32,25 +32,43 @@ FORMATS: tuple[Callable[[Order], dict[str, File]], ...] = (
     gds.files,
     dxf.files,
 )
-ZIPPED = (gerber.files, excellon.files, gerber_job.files, fabrication_notes.files)
 UNIX = 3
 
 
 def fabrication_files(
-    layout: Layout, process: Process, name: str, notes: Sequence[str] = (), models: Mapping[str, bytes] | None = None
+    layout: Layout,
+    process: Process,
+    name: str,
+    notes: Sequence[str] = (),
+    models: Mapping[str, bytes] | None = None,
+    identity: Identity = FIRST,
+    draft: bool = False,
+    critical: Sequence[Critical] | None = None,
 ) -> dict[str, File]:
     """The files, under their keys in report.json. The same arguments give the same bytes.
 
     `name` and `notes` may be any text. The notes head the fabrication notes, and appear in the job file and in KiCad.
-    `models` holds the STEP files of soldered parts, by reference.
+    `models` holds the STEP files of soldered parts, by reference. With the `critical` dimensions, which may be none,
+    come its drawing and its solid.
     """
-    order = Order(
-        single_spaced(name), tuple(single_spaced(note) for note in notes), _unsnapped(layout), process, models or {}
-    )
-    written = {write: write(order) for write in FORMATS}
-    zipped = [file for write in ZIPPED for file in dict.fromkeys(written[write].values())]
-    files = {key: file for each in written.values() for key, file in each.items()}
-    return {"gerber_zip": File(f"{order.stem}-gerbers.zip", _zip(zipped))} | files
+    texts = single_spaced(name), tuple(map(single_spaced, notes))
+    order = Order(*texts, _unsnapped(layout), process, models or {}, identity=identity, draft=draft)
+    files = {key: file for write in FORMATS for key, file in write(order).items()}
+    files |= {} if critical is None else board_step.files(order)
+    return for_the_fab(plot_of(order), fabrication_notes.files(order), critical) | stamped(files, order.stamp, draft)
+
+
+def for_the_fab(plot: Plot, notes: Mapping[str, File], critical: Sequence[Critical] | None) -> dict[str, File]:
+    """The zip to send, and each file that is in it."""
+    files = {**notes, **{key: file for write in PLOTTED for key, file in write(plot).items()}}
+    if critical is not None:
+        from layoutgen.export.drawing import board as drawing
+
+        files |= drawing.files(plot, critical)
+    files = stamped(files, plot.stamp, plot.draft)
+    # A fab's software would take a DXF for the outline.
+    zipped = [file for file in dict.fromkeys(files.values()) if not file.path.endswith(".dxf")]
+    return {"gerber_zip": File(f"{plot.stem}-gerbers.zip", _zip(zipped))} | files
 
 
 def _zip(files: Sequence[File]) -> bytes:

@@ -2,61 +2,81 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from gerber_writer import Circle, DataLayer, Path
+import numpy as np
+import shapely
+from gerber_writer import Circle, DataLayer, Path, Rectangle
 from shapely import Polygon
 
 from layoutgen.export.contours import NANOMETRE, Point, keyholed, rings
 from layoutgen.export.file import File, text_file
-from layoutgen.export.order import Order, Titled
-from layoutgen.export.pads import bottom_pads, paste, shield_pads, top_openings, via_pad_mm
+from layoutgen.export.order import Titled
+from layoutgen.export.plot import Plot
 from layoutgen.version import __version__
 
-OUTLINE_PEN_MM = 0.05
+OUTLINE_PEN_MM, WITHIN_MM = 0.05, 0.004
 
 
-def layers_of(order: Order) -> dict[str, tuple[str, str, str]]:
+def layers_of(plot: Plot) -> dict[str, tuple[str, str, str]]:
     """By key: the end of the file's name (KiCad's, which fabs recognise), its function, and its polarity."""
-    layout = order.layout
-    return {
+    count = len(plot.stackup.coppers)
+    known = {
         "top_copper": ("F_Cu", "Copper,L1,Top", "Positive"),
-        **{f"inner_copper_{k}": (f"In{k}_Cu", f"Copper,L{k + 1},Inr", "Positive") for k in layout.inner_copper},
-        "bottom_copper": ("B_Cu", f"Copper,L{len(layout.stackup.coppers)},Bot", "Positive"),
+        **{f"inner_copper_{k}": (f"In{k}_Cu", f"Copper,L{k + 1},Inr", "Positive") for k in range(1, count - 1)},
+        "bottom_copper": ("B_Cu", f"Copper,L{count},Bot", "Positive"),
         "top_mask": ("F_Mask", "Soldermask,Top", "Negative"),
         "bottom_mask": ("B_Mask", "Soldermask,Bot", "Negative"),
+        "bottom_legend": ("B_Silkscreen", "Legend,Bot", "Positive"),
         "outline": ("Edge_Cuts", "Profile,NP", "Positive"),
-        **({"top_paste": ("F_Paste", "Paste,Top", "Positive")} if layout.parts else {}),
+        "top_paste": ("F_Paste", "Paste,Top", "Positive"),
     }
+    return {key: each for key, each in known.items() if key in plot.layers or key == "outline"}
 
 
-def files(order: Order) -> dict[str, File]:
-    layout = order.layout
-    layers = {
-        key: DataLayer(function, polarity == "Negative") for key, (_, function, polarity) in layers_of(order).items()
-    }
-    fill(layers["top_copper"], layout.copper, "Conductor")
-    for number, copper in layout.inner_copper.items():
-        fill(layers[f"inner_copper_{number}"], copper, "Conductor")
-    fill(layers["bottom_copper"], [layout.ground], "Conductor")
-    fill(layers["top_mask"], top_openings(layout))
-    for part in layout.parts:
-        fill(layers["top_mask"], part.openings)
-        fill(layers["top_paste"], paste(part))
-    fill(layers["bottom_mask"], shield_pads(layout))
-    for launch in layout.launches:
-        fill(layers["bottom_mask"], bottom_pads(layout, launch))
-    # A hole that is closed at one end traps plating chemicals.
-    for via in layout.vias:
-        layers["bottom_mask"].add_pad(Circle(via_pad_mm(order, via), ""), _rounded((via.x_mm, via.y_mm)))
-    trace_outline(layers["outline"], layout.outline)
-    written = {key: text_file(layer_path(order, key), *commands(order, layer)) for key, layer in layers.items()}
-    plane = written.get(f"inner_copper_{layout.stackup.ground_number - 1}")
+def files(plot: Plot) -> dict[str, File]:
+    written, part = {}, "Array" if len(plot.layers["bottom_copper"]) > 1 else "Single"
+    for key, (_, function, polarity) in layers_of(plot).items():
+        layer = DataLayer(function, polarity == "Negative")
+        if key == "outline":
+            trace_outline(layer, plot.outline)
+        elif key not in plot.nets:
+            fill(layer, plot.layers[key])
+        # A hole that is closed at one end traps plating chemicals.
+        for via, pad_mm in plot.vias.items() if key == "bottom_mask" else ():
+            layer.add_pad(Circle(pad_mm, ""), _rounded((via.x_mm, via.y_mm)))
+        attributes = list(_copper(layer, plot, key)) if key in plot.nets else []
+        written[key] = text_file(layer_path(plot, key), *_attached(commands(plot, layer, part), attributes))
+    plane = written.get(f"inner_copper_{plot.stackup.ground_number - 1}")
     return written | ({"ground_copper": plane} if plane else {})
 
 
-def layer_path(order: Order, key: str) -> str:
-    return f"gerber/{order.stem}-{layers_of(order)[key][0]}.gbr"
+def _copper(layer: DataLayer, plot: Plot, key: str) -> Iterator[list[str]]:
+    """Draw a layer, and give each object's attributes in turn. A pad only marks copper, so it lies just within that."""
+    for piece, net in zip(plot.layers[key], plot.nets[key], strict=True):
+        fill(layer, [piece], "Conductor")
+        yield from [[f"%TO.N,{net}*%"]] * len(keyholed(piece))
+    for via, pad_mm in plot.vias.items() if key in ("top_copper", "bottom_copper") else ():
+        layer.add_pad(Circle(round(pad_mm - WITHIN_MM, 6), "ViaPad"), _rounded((via.x_mm, via.y_mm)))
+        yield [f"%TO.N,{plot.ground_at(shapely.Point(via.x_mm, via.y_mm))}*%"]
+    for land in plot.lands if key == "top_copper" else ():
+        low, high = np.reshape(land.shape.bounds, (2, 2))
+        sides = (high - low - WITHIN_MM).clip(WITHIN_MM).round(6).tolist()
+        layer.add_pad(Rectangle(*sides, "SMDPad,CuDef"), _rounded(land.shape.centroid.coords[0]))
+        yield [f"%TO.N,{plot.net_of(land)}*%", f"%TO.P,{land.reference},{land.pin}*%"]
+
+
+def _attached(lines: list[str], attributes: list[list[str]]) -> Iterator[str]:
+    """gerber-writer has no attributes for objects. Each region and each flash gets the next of these."""
+    waiting = attributes[::-1]
+    for line in lines:
+        if waiting and (line == "G36*" or line.endswith("D03*")):
+            yield from waiting.pop()
+        yield line
+
+
+def layer_path(plot: Plot, key: str) -> str:
+    return f"gerber/{plot.stem}-{layers_of(plot)[key][0]}.gbr"
 
 
 def trace_outline(layer: DataLayer, outline: Polygon) -> None:
@@ -87,7 +107,7 @@ def commands(order: Titled, layer: DataLayer, part: str = "Single") -> list[str]
     """The layer without its date, and with attributes as commands: not every reader finds them in comments."""
     header = [
         f"%TF.GenerationSoftware,layoutgen,layoutgen,{__version__}*%",
-        f"%TF.ProjectId,{order.stem},{order.uuid('project')},1*%",
+        f"%TF.ProjectId,{order.stem},{order.project},{order.revision_code}*%",
         f"%TF.Part,{part}*%",
         "%TF.SameCoordinates,Original*%",
     ]

@@ -8,26 +8,28 @@ from layoutgen.export.excellon import drill_path, drill_span
 from layoutgen.export.file import File, text_file
 from layoutgen.export.gerber import layer_path, layers_of
 from layoutgen.export.names import layer_names
-from layoutgen.export.order import Order
+from layoutgen.export.plot import Plot
 from layoutgen.geometry.stackup import Copper, Stackup
 from layoutgen.version import __version__
 
 
-def files(order: Order) -> dict[str, File]:
-    stackup, rules = order.layout.stackup, order.process.rules
-    width, height = order.layout.size_mm
-    listed = [(layer_path(order, key), function, polarity) for key, (_, function, polarity) in layers_of(order).items()]
-    if order.layout.vias:
-        listed.append((drill_path(order), f"Plated,{drill_span(order)},PTH", "Positive"))
+def files(plot: Plot) -> dict[str, File]:
+    stackup, rules = plot.stackup, plot.process.rules
+    width, height = plot.size_mm
+    listed = [(layer_path(plot, key), function, polarity) for key, (_, function, polarity) in layers_of(plot).items()]
+    if plot.vias:
+        listed.append((drill_path(plot), f"Plated,{drill_span(plot)},PTH", "Positive"))
+    if plot.holes:
+        listed.append((drill_path(plot, "NPTH"), f"NonPlated,{drill_span(plot)},NPTH", "Positive"))
     job = {
         "Header": {"GenerationSoftware": {"Vendor": "layoutgen", "Application": "layoutgen", "Version": __version__}},
         "GeneralSpecs": {
-            "ProjectId": {"Name": order.title, "GUID": order.uuid("project"), "Revision": "1"},
+            "ProjectId": {"Name": plot.title, "GUID": plot.project, "Revision": plot.identity.revision},
             "Size": {"X": round(width, 6), "Y": round(height, 6)},
             "LayerNumber": len(stackup.coppers),
-            "BoardThickness": order.thickness_mm,
-            "Finish": order.process.finish,
-            "Notes": " ".join(["Follow fabrication-notes.txt.", *order.notes]),
+            "BoardThickness": stackup.thickness_mm,
+            "Finish": plot.process.finish,
+            "Notes": " ".join(["Follow fabrication-notes.txt.", *plot.notes]),
         },
         "DesignRules": [
             {
@@ -38,7 +40,7 @@ def files(order: Order) -> dict[str, File]:
                 "RegionToRegion": rules.gap_mm,
                 "MinLineWidth": rules.width_mm,
             }
-            for layers in (("Outer", "Inner") if order.layout.inner_copper else ("Outer",))
+            for layers in (("Outer", "Inner") if len(stackup.coppers) > 2 else ("Outer",))
         ],
         "FilesAttributes": [
             {"Path": PurePosixPath(path).name, "FileFunction": function, "FilePolarity": polarity}
@@ -46,7 +48,7 @@ def files(order: Order) -> dict[str, File]:
         ],
         "MaterialStackup": [*_stackup(stackup), {"Type": "SolderMask", "Name": "Bottom solder mask"}],
     }
-    return {"gerber_job": text_file(f"gerber/{order.stem}-job.gbrjob", json.dumps(job, indent=2))}
+    return {"gerber_job": text_file(f"gerber/{plot.stem}-job.gbrjob", json.dumps(job, indent=2))}
 
 
 def _stackup(stackup: Stackup) -> Iterator[dict[str, object]]:

@@ -34,8 +34,8 @@ def cautions(layout: Layout, process: Process) -> list[str]:
     return warnings + misfits(layout)
 
 
-def notes_file(path: str, title: str, sections: dict[str, list[str]]) -> File:
-    lines = [f"Fabrication notes: {title}", f"Written by layoutgen {__version__}"]
+def notes_file(path: str, title: str, sections: dict[str, list[str]], kind: str = "Fabrication notes") -> File:
+    lines = [f"{kind}: {title}", f"Written by layoutgen {__version__}"]
     for heading, items in sections.items():
         if items:
             lines += ["", heading, *(f"- {single_spaced(item)}" for item in items)]
@@ -46,10 +46,13 @@ def _board(order: Order) -> list[str]:
     stackup, rules, spread = order.layout.stackup, order.process.rules, order.process.spread
     substrate = stackup.substrate
     where = f" at {substrate.reference_hz / 1e9:g} GHz" if substrate.reference_hz else ""
-    drills = sorted(Counter(via.drill_mm for via in order.layout.vias).items())
-    holes = ", ".join(f"{count} of {drill:g} mm" for drill, count in drills)
+    holes, unplated = (
+        ", ".join(f"{count} of {drill:g} mm" for drill, count in sorted(Counter(each.drill_mm for each in own).items()))
+        for own in (order.layout.vias, order.layout.holes)
+    )
     return [
         f"Size: {_size(order)}, {len(stackup.coppers)} copper layers, {order.thickness_mm:g} mm over the copper",
+        f"Revision: {order.identity.revision}",
         f"Process: {order.process.name}",
         f"Material: {substrate.material}, relative permittivity {substrate.permittivity:g} "
         f"+/- {100 * spread.permittivity:g}%{where}, loss tangent {substrate.loss_tangent:g}",
@@ -57,7 +60,8 @@ def _board(order: Order) -> list[str]:
         *_layers(stackup),
         f"Etching: each copper edge within {spread.etch_mm:g} mm of the artwork",
         f"Finish: {order.process.finish}",
-        f"Plated holes, finished size: {holes}" if holes else "Holes: none",
+        f"Plated holes, finished size: {holes}" if holes else "Holes: none" if not unplated else "Plated holes: none",
+        *[f"Holes that are not plated: {unplated}"] * bool(unplated),
         f"Design rules: line {rules.width_mm:g} mm, gap {rules.gap_mm:g} mm, annular ring "
         f"{rules.annular_ring_mm:g} mm, copper to edge {rules.copper_to_edge_mm:g} mm",
     ]
@@ -115,12 +119,20 @@ def _instructions(order: Order) -> list[str]:
         "usual etch compensation: no thieving, teardrops, logos or impedance adjustment.",
         "No solder mask over the network. The top mask file opens the whole top side on purpose"
         + (", but for a patch at each part." if order.layout.parts else "."),
-        "No legend. Put any order number or date code on the bottom solder mask.",
+        "The legend is on the bottom only. Put any order number or date code there too.",
         "Ask before substituting the material, its thickness or the finish.",
         "Cut along the centre of the outline. Keep panel tabs away from the ports.",
     ]
     if order.layout.vias:
         instructions.append("Copper with a plated hole is joined to the ground on purpose: it is no short.")
+    instructions.append("Test to the IPC-D-356 netlist, which has every joint that the circuit intends.")
+    if lid := order.layout.lid:
+        left, bottom, right, top = lid.inside.bounds
+        instructions.append(
+            f"The board is tuned under a metal lid, which is not in this order. Inside, it is {right - left:.2f} x "
+            f"{top - bottom:.2f} mm, and {lid.height_mm:g} mm high. Its walls are soldered to the lands, and are "
+            "open to their full height between them. The STEP file shows it."
+        )
     if order.layout.launches:
         connector = connector_for(order.layout.stackup)
         bought = f", {MAKER} {connector.number}," if connector else ""

@@ -3,8 +3,10 @@
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from layoutgen.export.names import safe_name
+from layoutgen.geometry.identity import Identity, unmarkable
 from layoutgen.geometry.layout import Layout
 from layoutgen.geometry.process import Process
 
@@ -17,6 +19,33 @@ class Titled:
 
     title: str
     notes: tuple[str, ...]
+    identity: Identity = field(default=Identity(), kw_only=True)
+    draft: bool = field(default=False, kw_only=True)
+
+    @property
+    def stamp(self) -> str:
+        """In plain ASCII, which any format's comment takes."""
+        return f"{self.stem}, revision {self.revision_code}" + ", DRAFT - do not order" * self.draft
+
+    @property
+    def revision_code(self) -> str:
+        return safe_name(self.identity.revision, self.identity.revision.encode().hex()[:16])
+
+    @cached_property
+    def artwork(self) -> str:
+        """Text that differs wherever what is drawn does."""
+        return ""
+
+    @property
+    def project(self) -> str:
+        """An identifier that changes with the artwork and with the revision."""
+        return self.uuid(f"project {self.identity.revision} {self.artwork}")
+
+    @property
+    def marked(self) -> list[str]:
+        """The lines that the part bears, the most needed first. A name that the font lacks gives way to its stem."""
+        name = self.identity.marking or (self.stem if unmarkable(self.title) else self.title)
+        return [*["DRAFT"] * self.draft, name, f"rev {self.identity.revision}"]
 
     @property
     def stem(self) -> str:

@@ -8,6 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from netgen import occ
+from shapely import LinearRing, Polygon
+
 from layoutgen.geometry.solids import Solid
 
 
@@ -34,3 +37,17 @@ def _silenced() -> Iterator[None]:
     finally:
         os.dup2(kept, 1)
         os.close(kept)
+
+
+def extruded(shape: Polygon, low_mm: float, high_mm: float) -> Solid:
+    def prism(ring: LinearRing, low: float, high: float) -> Solid:
+        first, *others = (ring if ring.is_ccw else ring.reverse()).coords[:-1]
+        pen = occ.WorkPlane(occ.Axes((0, 0, low), occ.Z, occ.X)).MoveTo(*first)
+        for corner in others:
+            pen = pen.LineTo(*corner)
+        return pen.Close().Face().Extrude(high - low)
+
+    solid = prism(shape.exterior, low_mm, high_mm)
+    for hole in shape.interiors:
+        solid -= prism(hole, low_mm - 1, high_mm + 1)
+    return solid

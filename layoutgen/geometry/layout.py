@@ -1,6 +1,6 @@
 """A microstrip board. The solver, the rule check and every exporter read this one description."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import shapely
@@ -12,6 +12,8 @@ Facing = Literal["+x", "-x", "+y", "-y"]
 DIRECTIONS: dict[Facing, tuple[int, int]] = {"+x": (1, 0), "-x": (-1, 0), "+y": (0, 1), "-y": (0, -1)}
 GROUND = "GND"
 MASK_RIM_MM, MASK_CLEARANCE_MM = 0.25, 0.05
+FIDUCIAL_MM = 1.0
+SCREW_HEAD = 1.9  # of its hole's diameter, with a washer
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ class Port:
 
 @dataclass(frozen=True)
 class Via:
-    """A plated hole from the top copper to the ground."""
+    """A round hole through the board. As a via, it is plated from the top copper to the ground."""
 
     x_mm: float
     y_mm: float
@@ -109,12 +111,27 @@ class Mounted:
         return self.courtyard - shapely.union_all(self.openings)
 
 
+def fiducial(centre: tuple[float, float]) -> Polygon:
+    return shapely.transform(shapely.Point(centre).buffer(FIDUCIAL_MM / 2, 4), lambda xy: xy.round(3))
+
+
+@dataclass(frozen=True)
+class Lid:
+    """A shield this high over the laminate. It stands round `inside` on the `lands`, which the `fence` grounds."""
+
+    height_mm: float
+    inside: Polygon
+    lands: tuple[Polygon, ...]
+    fence: tuple[Via, ...]
+
+
 @dataclass(frozen=True)
 class Layout:
     """A board seen from above, y upward, in the coordinates of its Gerber files.
 
     `copper` holds the top layer's separate pieces, which may have holes; `ground` is the solid plane under it.
-    `mask` is where solder mask lies on the top side.
+    `mask` is where solder mask lies on the top side. `holes` are not plated. The solver leaves out the `fiducials`
+    and takes the `lid` for solid walls, so their copper is there only in the board `as_made`.
     """
 
     copper: tuple[Polygon, ...]
@@ -127,6 +144,15 @@ class Layout:
     launches: tuple[Launch, ...] = ()
     parts: tuple[Mounted, ...] = ()
     mask: tuple[Polygon, ...] = ()
+    holes: tuple[Via, ...] = ()
+    fiducials: tuple[tuple[float, float], ...] = ()
+    lid: Lid | None = None
+
+    def as_made(self) -> "Layout":
+        dots = [fiducial(at) for at in self.fiducials]
+        more, fence = ((*self.lid.lands, *dots), self.lid.fence) if self.lid else (tuple(dots), ())
+        nets = (Net((), sum(piece.contains(shapely.Point(via.x_mm, via.y_mm)) for via in fence)) for piece in more)
+        return replace(self, copper=self.copper + more, vias=self.vias + fence, nets=(*self.nets, *nets))
 
     @property
     def gaps(self) -> tuple[Gap, ...]:

@@ -39,6 +39,7 @@ class Process:
     fab: str | None = None
     order: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
+    largest_panel_mm: float = 400.0
 
 
 @dataclass(frozen=True)

@@ -105,6 +105,16 @@ class Stackup:
         substrate, mask = (replace(each, material=Dielectric.material) for each in (self.substrate, self.mask))
         return Stackup((self.top, substrate, replace(self.top, ground=True)), mask, self.nickel_mm)
 
+    def with_permittivity(self, factor: float) -> "Stackup":
+        """With every dielectric's multiplied by this."""
+        layers = (
+            replace(each, permittivity=max(round(each.permittivity * factor, 6), 1))
+            if isinstance(each, Dielectric) and factor != 1
+            else each
+            for each in self.layers
+        )
+        return replace(self, layers=tuple(layers))
+
     def idealised(self) -> "Stackup":
         """With perfect copper of no thickness, and no dispersion."""
         return two_layer(replace(self.substrate, reference_hz=None), Copper(0.0, np.inf))

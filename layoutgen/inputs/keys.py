@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PlainValidator
 
 from layoutgen.circuit.feed import Feed
+from layoutgen.geometry.identity import unmarkable
 from layoutgen.inputs.board import BoardTable
 from layoutgen.inputs.document import Table
 from layoutgen.inputs.feeds import feed_list
@@ -12,6 +13,7 @@ from layoutgen.inputs.fields import choice, label, listed, paths, port_numbers, 
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.link import LinkTable
 from layoutgen.inputs.quantities import LENGTH, LEVEL, SHARE, parse_band
+from layoutgen.inputs.text import quoted
 
 MOST_STATES, MOST_TABLES = 8, 12
 RESONATOR = choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")
@@ -31,6 +33,13 @@ class OwnTables(Table):
     files: Annotated[tuple[str, ...], paths(MOST_TABLES), Field(examples=['["gap.csv"]'])]
     band: Annotated[Band, PlainValidator(parse_band), Field(examples=['"2.3-2.6 GHz"'])]
     resonator: Annotated[str | None, RESONATOR] = None
+
+
+def mark(value: object) -> str:
+    text = label(str(value) if type(value) is int else value)
+    if lacking := unmarkable(text):
+        raise ValueError(f"{quoted(lacking)} cannot be marked on a part; use Latin, Greek or Cyrillic letters")
+    return text
 
 
 class ProcessTable(Table):
@@ -55,6 +64,10 @@ class SpecTable(Table):
     process: Annotated[Any, PlainValidator(process_source), Field(examples=['"ro4003c-0.813mm"'])]
     bands: Annotated[tuple[Band, ...], PlainValidator(band_list), Field(examples=['["2.4-2.4835 GHz"]'])]
     connectors: Annotated[Literal["none", "sma"], choice("none", "sma")] = "none"
+    revision: Annotated[str, PlainValidator(mark)] = "1"
+    marking: Annotated[str | None, PlainValidator(mark)] = None
+    sweep: Annotated[Band | None, PlainValidator(parse_band)] = None
+    permittivity_offset: Annotated[float, quantity(SHARE, "-25 %", "25 %")] = 0.0
     goals: Table
 
 

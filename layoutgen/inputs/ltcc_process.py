@@ -104,6 +104,14 @@ class _Chip(Entry):
     process: LtccProcess
 
 
+class _ChipPanel(Entry):
+    chip: _Chip
+
+
+def panel_ltcc_process(report_file: Path) -> LtccProcess:
+    return read_stored(report_file, _ChipPanel, "panel's report").chip.process
+
+
 def stored_ltcc_process(chip_file: Path) -> LtccProcess:
     process = read_stored(chip_file, _Chip, "stored chip").process
     if not 0 <= process.plane_shrinkage < 1:

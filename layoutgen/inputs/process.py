@@ -58,6 +58,7 @@ class _BoardTable(ProcessTable):
     mask: MaskTable = MaskTable.model_construct()
     rules: _RulesTable
     spread: _ToleranceTable
+    largest_panel: Annotated[float, quantity(LENGTH, "30 mm", "1000 mm")] = Process.largest_panel_mm
     fab: Annotated[str | None, PlainValidator(label)] = None
     order: Annotated[tuple[tuple[str, str], ...], PlainValidator(labels)] = ()
     warnings: Annotated[tuple[tuple[str, str], ...], PlainValidator(labels)] = ()
@@ -107,7 +108,10 @@ def load_any_process(name_or_path: ProcessSource, relative_to: Path) -> Process 
 
 def tables_of_process(process: ProcessSource, relative_to: Path, band: Band, resonator: str | None) -> dict[str, Any]:
     """The keys that give a filter in this band the first of the process's own tables that suit it, if any do."""
-    path, given = _read(process, relative_to)
+    try:
+        path, given = _read(process, relative_to)
+    except InputError:
+        return {}  # `synth` needs no process, and a build reports this when it reads the whole file
     for own in validate(ProcessTable, {"tables": given.get("tables", ())}, str(path)).tables:
         if own.band.low_hz <= band.centre_hz <= own.band.high_hz and resonator in (None, own.resonator):
             folder = relative_to if isinstance(process, Mapping) else path.parent
@@ -148,6 +152,7 @@ def _board(values: dict[str, Any], name: str, path: Path) -> Process:
         fab=table.fab,
         order=table.order,
         warnings=tuple(text for _, text in table.warnings),
+        largest_panel_mm=table.largest_panel,
     )
 
 

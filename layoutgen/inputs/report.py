@@ -79,10 +79,16 @@ class DesignReport(Report):
 
 class _Technology(Entry):
     technology: str = ""
+    kind: str = ""
 
 
 def is_milled(folder: Path) -> bool:
     return read_stored(folder / REPORT, _Technology, Report.title).technology == "cavity"
+
+
+def is_chip_panel(folder: Path) -> bool:
+    found = read_stored(folder / REPORT, _Technology, Report.title)
+    return (found.kind, found.technology) == ("panel", "ltcc")
 
 
 class _Port(Entry):
@@ -108,6 +114,11 @@ class _BoardProcess(Entry):
     rules: _Rules
 
 
+class _Lid(Entry):
+    height_mm: _Size
+    inside_mm: tuple[float, float, float, float]
+
+
 class BoardReport(Report):
     """A board, or a chip's carrier, as the rule check needs it. `files` holds paths from the folder."""
 
@@ -119,6 +130,7 @@ class BoardReport(Report):
     process: _BoardProcess | None = None
     parts: list[Any] = Field(default_factory=list)
     copper_under_mask_mm2: float | None = None
+    lid: _Lid | None = None
 
     @field_validator("files", mode="before")
     @classmethod
@@ -151,6 +163,34 @@ class BoardReport(Report):
 
 
 read_report = BoardReport.read
+
+
+class _Critical(Entry):
+    name: Annotated[str, Field(pattern=r"^\w{1,60}$")]
+    mm: float
+    limits_mm: tuple[float, float]
+    at: tuple[float, float]
+
+
+class _Chip(Entry):
+    size_mm: tuple[_Size, _Size, _Size]
+    tapes_mm: tuple[_Size, ...]
+
+
+class MemberReport(BoardReport):
+    """A build that goes on a panel. Only a panel's own report has `boards`."""
+
+    name: str
+    kind: str
+    status: str
+    evidence: str
+    headline: str
+    drc: list[object]
+    revision: str = "1"
+    permittivity_offset: Annotated[float, Field(ge=-0.5, le=0.5)] = 0.0
+    critical: list[_Critical] = Field(default_factory=list)
+    chip: _Chip | None = None
+    boards: list[object] = Field(default_factory=list)
 
 
 class _Part(Entry):

@@ -11,6 +11,7 @@ from layoutgen.circuit.lumped import SeriesPart
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import LtccProcess, Package
+from layoutgen.geometry.identity import Identity
 from layoutgen.geometry.process import Machining, Process
 from layoutgen.inputs.array import Array, ArrayTable
 from layoutgen.inputs.band_pass import BandPass, FilterTable, MatrixTable, read_band_pass
@@ -28,6 +29,7 @@ from layoutgen.inputs.process import AnyProcess, load_process_for
 from layoutgen.inputs.text import one_line, prefixed, quoted
 
 FORMAT = 1
+WIDEST_SWEEP = 5  # times the highest band
 Model = type[ArrayTable | ShuntNetworkTable | CascadeTable | FilterTable | MatrixTable | DiplexerTable]
 
 
@@ -73,16 +75,19 @@ class Brief:
     link: Link
     feeds: tuple[Feed, ...]
     antenna_ports: tuple[int, ...]
+    identity: Identity
 
 
 @dataclass(frozen=True)
 class Spec(Brief):
-    """A spec for a printed board."""
+    """A spec for a printed board. The `process` has its `permittivity_offset` already."""
 
     process: Process
     antenna_pitch_mm: float | None
     connectors: Literal["none", "sma"]
     board: BoardArea
+    sweep: Band | None
+    permittivity_offset: float
 
 
 @dataclass(frozen=True)
@@ -172,6 +177,7 @@ def spec_from_mapping(
         link=getattr(table, "link", LinkTable()).read(relative_to),
         feeds=read_feeds(getattr(table, "antenna_feed", ()), bands, relative_to, source),
         antenna_ports=getattr(table, "antenna_ports", ()),
+        identity=Identity(table.revision, table.marking),
     )
     if band_pass and band_pass.resonator and table.technology != "microstrip":
         others = "cavities" if table.technology == "cavity" else "chips"
@@ -182,16 +188,32 @@ def spec_from_mapping(
             return load_process_for(wanted, getattr(table, key), relative_to)
 
     area = getattr(table, "board", BoardTable()).read(source)
+    printed_only = {
+        "sweep": table.sweep,
+        "permittivity_offset": table.permittivity_offset,
+        "board.lid": area.fittings.lid_mm,
+    }
+    if table.technology != "microstrip" and (key := next((key for key, value in printed_only.items() if value), None)):
+        raise InputError(f'{source}: {key}: this key is only for technology = "microstrip"; leave it out')
+    if table.sweep and table.sweep.high_hz > (top := WIDEST_SWEEP * Band.spanning(bands).high_hz):
+        raise InputError(
+            f"{source}: sweep: a board cannot be meshed so far above its band; end it by {top / 1e9:.3g} GHz"
+        )
     if table.technology == "cavity":
         if area:
             raise InputError(f"{source}: board: this table is only for printed boards; leave it out for cavities")
         process = process_of("process", Machining)
         filters = table.filters() if isinstance(table, CascadeTable) else {}
-        own = {number: _channel_filter(keys, number, brief, relative_to) for number, keys in filters.items()}
+        own = {
+            number: _channel_filter({"revision": table.revision, **keys}, number, brief, relative_to)
+            for number, keys in filters.items()
+        }
         return CavitySpec(**vars(brief), process=process, filters=own)
     board = process_of("carrier" if isinstance(table, ChipTable) else "process", Process)
     pitch = getattr(table, "antenna_pitch", None)
-    spec = Spec(**vars(brief), process=board, antenna_pitch_mm=pitch, connectors=table.connectors, board=area)
+    board = replace(board, stackup=board.stackup.with_permittivity(1 + table.permittivity_offset))
+    shared = {key: getattr(table, key) for key in ("connectors", "sweep", "permittivity_offset")}
+    spec = Spec(**vars(brief), **shared, process=board, antenna_pitch_mm=pitch, board=area)
     if isinstance(table, DiplexerTable):
         return DiplexerSpec(**vars(spec), channels=channels)
     if isinstance(table, ArrayTable):

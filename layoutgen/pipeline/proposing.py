@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from layoutgen.artwork.board import artwork_of
 from layoutgen.circuit import variation
 from layoutgen.circuit.feed import feeds_of
 from layoutgen.components.ltcc.combline import Combline
@@ -16,6 +17,7 @@ from layoutgen.components.ltcc.soldered import MountedChip
 from layoutgen.components.microstrip.filters.group import PORTS
 from layoutgen.components.microstrip.suitability import line_models_of
 from layoutgen.components.netlist import Netlist
+from layoutgen.drc.holes import check_screws
 from layoutgen.errors import InputError
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.spec import ArraySpec, CavitySpec, DiplexerSpec, ModuleSpec, Spec
@@ -44,7 +46,27 @@ def propose(request: Request[Any], stored: StoredDesign | None = None, netlist: 
     if netlist and (spec.kind, spec.technology) != ("s-crdn", "microstrip"):
         raise InputError(f'{spec.source}: a netlist of your own needs kind = "s-crdn" and technology = "microstrip"')
     found = _decoupler(request, stored, netlist) if netlist else KINDS[spec.kind](request, stored)
+    if isinstance(spec, Spec) and found.candidates and not stored:
+        _check_fittings(spec, found.candidates[0])
     return replace(found, kept=bool(stored))
+
+
+def _check_fittings(spec: Spec, design: Candidate[Cell]) -> None:
+    wanted = spec.board.fittings
+    if not (wanted.holes or wanted.fiducials):
+        return
+    layout, place = design.cell.shape(design.dimensions).as_made(), f"{spec.source}: board"
+    for each in check_screws(artwork_of(layout).holes or (), layout.copper):
+        raise InputError(
+            f"{place}.mounting_holes: the hole at ({each.x_mm:g}, {each.y_mm:g}) mm is on the circuit: "
+            f"{each.message}; move it, enlarge the board, or give a count and let the tool place them"
+        )
+    if isinstance(wanted.holes, int) and len(layout.holes) < wanted.holes:
+        raise InputError(
+            f"{place}.mounting_holes: there is room for only {len(layout.holes)}; give a larger width and height"
+        )
+    if len(layout.fiducials) < 3 * wanted.fiducials:
+        raise InputError(f"{place}.fiducials: there is no room for them; give a larger width and height")
 
 
 def _decoupler(request: Request[Spec], stored: StoredDesign | None, netlist: Netlist | None = None) -> Proposal:

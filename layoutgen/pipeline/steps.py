@@ -38,6 +38,7 @@ from layoutgen.tuning.housings import draft_housing, tune_housing
 from layoutgen.tuning.margins import margins_of
 from layoutgen.tuning.shortfall import band_pass, cascade, channels, decoupler
 from layoutgen.tuning.verified import Shortfall, Verified
+from layoutgen.tuning.widening import widened
 
 
 def finish(
@@ -55,13 +56,14 @@ def finish(
     for number, each in proposal.filters.items():
         progress(f"The channel filter of radio {number}")
         filters[number] = finish(each, mesh, progress, fixed)
+    chip = part.verified.chip if part else None
     outcome = Outcome(
         proposal.request.spec,
         proposal.scorecard or _objective(proposal, mesh).scorecard,
         proposal.states,
         part,
         {number: each for number, (_, each) in filters.items()},
-        proposal.module or (part.verified.chip if part else None),
+        proposal.module or (replace(chip, identity=proposal.request.spec.identity) if chip else None),
         proposal.monopoles,
         compare(proposal, part.verified.candidate.cell) if part else (),
         proposal.patterns,
@@ -125,7 +127,7 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Propo
             verified, (best, objective) = tune_board(_choices(proposal), mesh, progress, fixed)
             if objective is not proposal.objective:
                 proposal = replace(proposal, objective=objective, candidates=[best])
-        shape = verified.candidate.cell.shape(verified.candidate.dimensions)
+        shape = verified.candidate.cell.shape(verified.candidate.dimensions).as_made()
         findings = check(shape, process.rules)
     if module := proposal.module or verified.chip:
         findings = (*check_chip(tapes_of(module.chip), module.process.rules), *findings)
@@ -136,7 +138,9 @@ def _part(proposal: Proposal, mesh: MeshName | None, fixed: bool) -> tuple[Propo
         if card.missed(margins.assured)
         else None
     )
-    return proposal, Part(verified, shape, findings, margins, shortfall, mesh)
+    sweep = getattr(proposal.request.spec, "sweep", None)
+    wide = widened(verified, _sweeps(best, objective), sweep, progress) if sweep else None
+    return proposal, Part(verified, shape, findings, margins, shortfall, mesh, wide)
 
 
 def _shortfall(proposal: Proposal, objective: Objective, verified: Verified[Any], fixed: bool) -> Shortfall:

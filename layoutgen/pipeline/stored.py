@@ -67,6 +67,7 @@ class StoredCombline(Entry):
     order: int
     top: int
     column_mm: float
+    strip_mm: float
     bridge: tuple[int, int] | None
     opposed: bool
 

@@ -1,17 +1,21 @@
 """Warnings about results that meet their goals but are still poor."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from layoutgen.circuit.box import box_resonances_hz
 from layoutgen.circuit.matrix import CouplingMatrix
 from layoutgen.circuit.rotation import transmission_zeros
 from layoutgen.components.coverage import less_loss
+from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.band_pass import BandPass
+from layoutgen.inputs.text import joined
 from layoutgen.metrics.goals import Figures, Scorecard
 
 MOST_LOSS_DB, LEAST_RETURN_LOSS_DB = 6.0, 6.0  # a quarter of the power gets through, or comes back
-LEAST_EFFICIENCY = 0.4
+LEAST_EFFICIENCY, BOX_MARGIN = 0.4, 1.15
 ZERO_TOLERANCE = 0.05  # of a zero's distance from the centre
 
 
@@ -60,3 +64,33 @@ def moved_zeros(asked: BandPass, made: CouplingMatrix) -> Iterator[str]:
                 f"The zero asked for at {wanted / 1e6:.0f} MHz {fate}, because tuning optimises only the goals "
                 "and their margins. Add a narrow rejection goal there to hold it."
             )
+
+
+def lid_data(layout: Layout) -> dict[str, Any]:
+    """Its resonances are those of the empty box, by a closed form."""
+    assert layout.lid
+    (left, bottom, right, top), stackup = layout.lid.inside.bounds, layout.stackup
+    hertz = box_resonances_hz(
+        (right - left, top - bottom), stackup.height_mm, stackup.permittivity, layout.lid.height_mm
+    )
+    return {
+        "height_mm": layout.lid.height_mm,
+        "inside_mm": [left, bottom, right, top],
+        "resonances_hz": np.round(hertz, -6).tolist(),
+    }
+
+
+def lid_sentence(layout: Layout, solved: bool) -> str:
+    listed = joined([f"{each / 1e9:.2f}" for each in lid_data(layout)["resonances_hz"]])
+    start = "The board is tuned under its lid" if solved else "A draft leaves out the lid"
+    return f"{start}, whose empty box resonates first at {listed} GHz (closed form)."
+
+
+def lid_cautions(layout: Layout, card: Scorecard) -> Iterator[str]:
+    for hertz in lid_data(layout)["resonances_hz"]:
+        if near := [band for band in card.judged_bands if band.low_hz / BOX_MARGIN < hertz < band.high_hz * BOX_MARGIN]:
+            yield (
+                f"The lid's box resonates near {hertz / 1e9:.2f} GHz, close to {near[0]}. The solve includes that, but "
+                "it moves with the lid's size and seating; use a smaller board, or put absorber under the lid."
+            )
+            return

@@ -14,7 +14,9 @@ from layoutgen.inputs.spec import ArraySpec, Spec
 from layoutgen.inputs.stackup import stackup_data
 from layoutgen.report import sentences
 from layoutgen.report.array import array_data
+from layoutgen.report.cautions import lid_data
 from layoutgen.report.chip import chip_data
+from layoutgen.report.critical import critical_dimensions
 from layoutgen.report.feeds import feeds_data
 from layoutgen.report.figures import goals_data
 from layoutgen.report.link import link_data, link_method
@@ -29,10 +31,11 @@ FORMAT = 1
 
 def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
     spec, card, bare, achieved = outcome.spec, outcome.scorecard, outcome.bare, outcome.achieved
-    data = {
+    data: dict[str, Any] = {
         "format": FORMAT,
         "layoutgen": __version__,
         "name": spec.name,
+        "revision": spec.identity.revision,
         "kind": spec.kind,
         "technology": spec.technology,
         "status": "met" if outcome.met else "missed",
@@ -52,6 +55,8 @@ def report_data(outcome: Outcome, files: Mapping[str, str]) -> dict[str, Any]:
         **({"stackup": stackup_data(spec.process.stackup)} if isinstance(spec, Spec) else {}),
         "process": {key: value for key, value in asdict(spec.process).items() if key != "stackup"},
     }
+    if isinstance(spec, Spec) and spec.permittivity_offset:
+        data["permittivity_offset"] = spec.permittivity_offset
     if outcome.antennas:
         data["feeds"] = feeds_data(outcome, files)
     if outcome.by_state:
@@ -99,6 +104,7 @@ def _part(outcome: Outcome, part: Part) -> dict[str, Any]:
         data["dimensions"] |= {f"screw_{screw.name}_mm": round(screw.depth_mm, 3) for screw in part.shape.screws}
         data |= _housing(part, part.shape)
     else:
+        data["critical"] = [asdict(each) for each in critical_dimensions(outcome, part)]
         data |= _board(part.shape) | (chip_data(outcome.module, part.shape) if outcome.module else {})
     if realised:
         data["adjustments"] = _adjustments(realised)
@@ -136,6 +142,9 @@ def _board(layout: Layout) -> dict[str, Any]:
         "ports": [asdict(port) for port in layout.ports],
         "nets": [{"ports": list(net.ports), "vias": net.vias} for net in layout.nets],
         "copper_under_mask_mm2": round((union_all(layout.copper) & union_all(layout.mask)).area, 3),
+        **({"mounting_holes": [asdict(each) for each in layout.holes]} if layout.holes else {}),
+        **({"fiducials_mm": [list(each) for each in layout.fiducials]} if layout.fiducials else {}),
+        **({"lid": lid_data(layout)} if layout.lid else {}),
     }
 
 

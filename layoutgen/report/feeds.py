@@ -60,6 +60,8 @@ def attachment_warnings(outcome: Outcome) -> list[str]:
     spec, part = outcome.spec, outcome.part
     if spec.kind != "s-crdn" or not isinstance(spec, Spec) or spec.antenna_pitch_mm or spec.feeds or part is None:
         return []
+    if sum(name.startswith("antenna") for name, _, _ in spec.board.ports) == len(part.port_names) // 2:
+        return []
     assert isinstance(part.shape, Layout)
     places = [(port.x_mm, port.y_mm) for port in part.shape.ports if port.role == "antenna"]
     listed = joined([f"({x:z.1f}, {y:z.1f})" for x, y in places])

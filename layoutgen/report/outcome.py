@@ -30,7 +30,7 @@ from layoutgen.tuning.verified import Evidence, Shortfall, Verified
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`mesh` is the one that was asked for."""
+    """`mesh` is the one that was asked for. `wide` is the response over the spec's sweep, with a remark on it."""
 
     verified: Verified[Cell]
     shape: Layout | Housing
@@ -38,6 +38,7 @@ class Part:
     margins: Margins
     shortfall: Shortfall | None
     mesh: MeshName | None
+    wide: tuple[Response, str] | None = None
 
     @property
     def port_names(self) -> list[str]:

@@ -7,12 +7,13 @@ import numpy as np
 from layoutgen.circuit import cable
 from layoutgen.export.notes import cautions
 from layoutgen.geometry.housing import Housing
+from layoutgen.geometry.identity import unmarkable
 from layoutgen.geometry.layout import Layout
 from layoutgen.inputs.goals import CEILINGS
 from layoutgen.inputs.spec import Spec
 from layoutgen.model.cell import MatrixCell
 from layoutgen.report.array import gain_sentence
-from layoutgen.report.cautions import filter_cautions, moved_zeros, network_cautions
+from layoutgen.report.cautions import filter_cautions, lid_cautions, lid_sentence, moved_zeros, network_cautions
 from layoutgen.report.chip import chip_sentence
 from layoutgen.report.feeds import attachment_warnings, feed_notes, loss_warnings
 from layoutgen.report.figures import figure_table, missed, unassessed
@@ -21,6 +22,7 @@ from layoutgen.report.tolerances import unvaried
 from layoutgen.tuning.margins import LOW_YIELD
 
 DRAFT = "Draft: these figures come from a circuit model, and no full-wave run has checked them. Do not order this {}."
+UNMARKED = "The name has letters that cannot be marked on the part, which bears the files' name instead. Set marking."
 
 
 def headline(outcome: Outcome) -> str:
@@ -65,7 +67,9 @@ def notes(outcome: Outcome) -> list[str]:
     departures = [f"{each} Tuning compensates for that as far as it can." for each in design.departures]
     cell = design.cell
     ends = cell.empirical.at_ends(cell.names, design.dimensions) if isinstance(cell, MatrixCell) else []
-    return [*found, *feed_notes(outcome), *design.notes, *departures, *ends]
+    if isinstance(board := outcome.part.shape, Layout) and board.lid:
+        found.append(lid_sentence(board, bool(outcome.evidence)))
+    return [*found, *_offset(outcome), *feed_notes(outcome), *design.notes, *departures, *ends]
 
 
 def warnings(outcome: Outcome) -> list[str]:
@@ -80,6 +84,8 @@ def warnings(outcome: Outcome) -> list[str]:
         *(theirs if outcome.full_wave or not outcome.part else ()),
         *_desense_warnings(outcome),
         *(cautions(board, spec.process) if isinstance(spec, Spec) and isinstance(board, Layout) else ()),
+        *(lid_cautions(board, outcome.scorecard) if isinstance(board, Layout) and board.lid else ()),
+        *[UNMARKED] * bool(board and not spec.identity.marking and unmarkable(spec.name)),
     ]
 
 
@@ -88,14 +94,21 @@ def fabrication_notes(outcome: Outcome) -> list[str]:
     if outcome.evidence is None:
         return [DRAFT.format(outcome.noun), *_low_yield(outcome)]
     sound = outcome.part and not outcome.part.shortfall and not outcome.part.findings
-    return [_own_headline(outcome)] * (not sound) + list(_low_yield(outcome))
+    return [_own_headline(outcome)] * (not sound) + _offset(outcome) + list(_low_yield(outcome))
+
+
+def _offset(outcome: Outcome) -> list[str]:
+    share = getattr(outcome.spec, "permittivity_offset", 0)
+    return [f"It is designed for a permittivity {100 * share:+.3g} % off nominal, and its figures hold there."] * bool(
+        share
+    )
 
 
 def yield_sentence(outcome: Outcome) -> str:
     assert outcome.part
     found, source = outcome.part.margins.sample, "full-wave" if outcome.evidence else "circuit model"
     goals = "the goals that are assessed" if outcome.scorecard.unassessed else "every goal"
-    text = f"Expected yield: {_percent(outcome.part.margins.share)} of {outcome.noun}s meet {goals} ({source})."
+    text = f"Expected yield: {percent(outcome.part.margins.share)} of {outcome.noun}s meet {goals} ({source})."
     if found.names:
         text += (
             f" The largest cause of spread is {found.names[found.shares.argmax()]}, in {found.tightest.column.title}."
@@ -189,12 +202,12 @@ def _low_yield(outcome: Outcome) -> Iterator[str]:
     column, goal = tightest.column, tightest.goal
     nearly_all = np.percentile(tightest.figures, 95 if goal.name in CEILINGS else 5)
     yield (
-        f"The yield is low: {_percent(share)} of {outcome.noun}s are expected to meet every goal. For {column.title}, "
+        f"The yield is low: {percent(share)} of {outcome.noun}s are expected to meet every goal. For {column.title}, "
         f"95 % of them reach {column.text(nearly_all)} (goal {column.text(goal.wanted)}). Relax the goal to "
         "that, use a process with tighter tolerances, or order several and measure each."
     )
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     """Rounded down, so that it never reads as more than was found."""
     return f"{int(100 * share + 1e-9)} %" if share >= 0.01 else "under 1 %"

@@ -82,7 +82,18 @@ def propose_chip(spec: ModuleSpec, board: Board, progress: Progress) -> tuple[Ch
     found, chip = cell.lookup.elements(sizes, centre), draw(plan, cell.sides, sizes)
     name, response = f"{spec.name} chip", Response(hertz, found.s(hertz))
     return cell, Module(
-        name, spec.chip_process, plan.package, board, centre, chip, sizes, response, turns_of(cell.sides), wanted, found
+        name,
+        spec.chip_process,
+        plan.package,
+        board,
+        centre,
+        chip,
+        sizes,
+        response,
+        turns_of(cell.sides),
+        wanted,
+        found,
+        identity=spec.identity,
     )
 
 

@@ -163,7 +163,7 @@ def _pressed(board: Candidate[BoardCell], objective: DecouplingObjective) -> Can
 
 def _no_room(topologies: Sequence[Topology]) -> str:
     site, process, where = topologies[0].site, topologies[0].models.process, topologies[0].objective.scorecard.where
-    free = (each for own in topologies for _, each in replace(own, site=Site(site.connectors)).propose(quick=True))
+    free = (each for own in topologies for _, each in replace(own, site=site.freed()).propose(quick=True))
     if (site.area or site.ports) and (layouts := [each.cell.shape(each.dimensions) for each in free]):
         return no_room(site, min(layouts, key=lambda each: each.outline.area))
     return f"no layout fits on {process.name} at {where}; use a thinner board"

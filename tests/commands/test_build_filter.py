@@ -94,7 +94,7 @@ def test_a_form_that_cannot_be_printed_is_rotated_to_one_that_can(tmp_path):
         (FILTER | {"order": 6, "zeros": ["±1.3j", "±1.8j"]}, r"no place for coupling 1-6.*order = 7"),
         (FILTER | {"order": 4, "zeros": ["±2j"], "resonator": "hairpin"}, 'coupling 1-4; use "open-loop"'),
         (MATRIX | {"couplings": {"S-1": 1, "1-2": 1, "2-L": 1, "S-L": -0.1}}, "no place for coupling S-L"),
-        (MATRIX | {"ports": ["A", "B", "C"], "couplings": {"A-1": 1, "1-B": 1, "1-C": 1}}, "two ports, not 3"),
+        (MATRIX | {"ports": ["A", "B", "C"], "couplings": {"A-1": 1, "1-B": 1, "1-C": 1}}, "B and C share resonators"),
         (FILTER | {"order": 3, "bands": ["19-19.6 GHz"]}, "GHz that ro4003c-0.813mm serves; use a thinner board"),
     ],
 )

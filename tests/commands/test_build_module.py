@@ -120,7 +120,7 @@ def test_a_design_takes_its_part_from_the_makers_files(tmp_path):
         ({"package": "1206"}, None, "package: .* give length, width and height"),
         ({"carrier": None}, None, "carrier: this is missing"),
         ({"carrier": "ltcc-9.2"}, None, "carrier: .* is a process for ceramic chips"),
-        ({"process": "fr4-0.8mm"}, None, "process: .* for ltcc, use ltcc-9.2"),
+        ({"process": "fr4-0.8mm"}, None, "process: .* for ltcc, use dupont-951"),
         ({"module": "nowhere"}, None, "module: nowhere: it holds no chip/chip.json"),
         ({"series_part": {"q": 100}}, None, "series_part: say which part"),
         ({"series_part": {"files": [SPEC["antennas"]]}}, None, "series_part.files: .* not a capacitor or inductor"),

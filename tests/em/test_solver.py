@@ -19,7 +19,7 @@ from layoutgen.em.ports import PROBE
 from layoutgen.em.settings import RESOLUTIONS
 from layoutgen.em.solver import solve
 from layoutgen.errors import LayoutgenError
-from layoutgen.geometry.layout import Layout, Port, Via
+from layoutgen.geometry.layout import Layout, Lid, Port, Via
 from layoutgen.inputs.touchstone import read_touchstone
 
 ROGERS, FR4 = laminate(0.813, 3.55, 0.0027), laminate(1.6, 4.3, 0.02)
@@ -112,6 +112,20 @@ def test_a_symmetric_board_is_symmetric_reciprocal_and_passive():
     assert np.abs(s[:, 0, 0] - s[:, 1, 1]).max() < 1e-3
     assert np.abs(s[:, 0, 1] - s[:, 1, 0]).max() < 1e-8
     assert 0.98 < np.linalg.svd(s, compute_uv=False).max() < 1
+
+
+def test_a_lids_box_resonates_where_a_partly_filled_cavity_does():
+    """Two short probes reach in through the walls. The closed form is that of a thin substrate."""
+    inside, probes = shapely.box(0, -15, 40, 15), shapely.box(-4, -0.4, 2, 0.4) | shapely.box(38, -0.4, 44, 0.4)
+    lands = inside.buffer(1.6, join_style="mitre") - inside - probes.buffer(0.6, join_style="mitre")
+    ports = (Port("a", "radio", -4, 0, "-x", 0.8), Port("b", "radio", 44, 0, "+x", 0.8))
+    board = Layout(tuple(probes.geoms), lands.envelope, lands.envelope, (), ports, ROGERS)
+    hertz = np.linspace(5.4e9, 6.2e9, 801)
+    s = solve(replace(board, lid=Lid(4, inside, tuple(lands.geoms), ())), hertz, "draft").response.s
+    empty = LIGHT_MM_PER_S / 2 * np.hypot(1 / 40, 1 / 30)
+    wanted = empty * np.sqrt(1 - 0.813 / 4.813 * (1 - 1 / 3.55))
+    print(hertz[np.abs(s[:, 1, 0]).argmax()], wanted)
+    assert hertz[np.abs(s[:, 1, 0]).argmax()] == pytest.approx(wanted, rel=0.01)
 
 
 def test_a_board_wider_than_a_wavelength_shows_no_box_mode():

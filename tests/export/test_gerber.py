@@ -21,6 +21,7 @@ from matplotlib.image import imread
 from layoutgen.export import gerber
 from layoutgen.export.fabrication import fabrication_files
 from layoutgen.export.order import Order
+from layoutgen.export.plot import plot_of
 
 every_layout = pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
 
@@ -64,7 +65,9 @@ def test_bottom_mask_opens_where_something_is_soldered_or_drilled():
 
 def test_attributes_name_each_layer():
     files = texts(LAYOUTS["carrier"])
-    attributes = {key: GerberFile.from_string(files[key]).file_attrs for key in files.keys() - {"drill", "gerber_job"}}
+    attributes = {
+        key: GerberFile.from_string(files[key]).file_attrs for key in files.keys() - {"drill", "gerber_job", "netlist"}
+    }
     assert attributes["top_copper"][".FileFunction"] == ("Copper", "L1", "Top")
     assert attributes["bottom_copper"][".FileFunction"] == ("Copper", "L2", "Bot")
     assert attributes["outline"][".FileFunction"] == ("Profile", "NP")
@@ -84,7 +87,7 @@ def test_any_holes_survive(cuts, shift_um):
     cut = shapely.box(-10, -10, 10, 10) - shapely.union_all(shapes)
     copper = shapely.get_parts(shapely.set_precision(shapely.transform(cut, lambda xy: xy + shift_um / 1000), 0.001))
     order = Order("part", (), replace(LAYOUTS["ring"], copper=tuple(copper)), PROCESS)
-    assert_same(gerber_shapes(gerber.files(order)["top_copper"].content.decode()), copper)
+    assert_same(gerber_shapes(gerber.files(plot_of(order))["top_copper"].content.decode()), copper)
 
 
 @every_layout
@@ -94,7 +97,7 @@ def test_zip_holds_the_set_that_the_job_file_lists(layout):
     with zipfile.ZipFile(io.BytesIO(files["gerber_zip"].content)) as archive:
         packed = {name: archive.read(name) for name in archive.namelist()}
     listed = {entry["Path"] for entry in job["FilesAttributes"]}
-    assert set(packed) == listed | {"part-job.gbrjob", "fabrication-notes.txt"}
+    assert set(packed) == listed | {"part-job.gbrjob", "part-netlist.ipc", "fabrication-notes.txt"}
     assert packed.items() <= {file.path.split("/")[-1]: file.content for file in files.values()}.items()
     assert job["GeneralSpecs"]["Size"] == pytest.approx(dict(zip("XY", layout.size_mm, strict=True)), abs=1e-6)
     assert job["GeneralSpecs"]["BoardThickness"] == 0.883
@@ -117,7 +120,7 @@ def test_gerbv_draws_the_same_picture(name, key, tmp_path):
     view = ["--dpi=508", "--border=0", "--origin=-1x-1", "--window_inch=2x2", "--foreground=#FFFFFFFF"]
     run = subprocess.run(["gerbv", "-x", "png", "-o", picture, *view, path], capture_output=True, text=True, check=True)
     # gerbv 2.9 does not know X2's attributes, and says so.
-    assert not [line for line in run.stderr.splitlines() if line and not re.search("found %T[FAD]%", line)]
+    assert not [line for line in run.stderr.splitlines() if line and not re.search("found %T[FADO]%", line)]
     lit = imread(picture)[::-1, :, 0] > 0.5
     x, y = np.meshgrid(*((np.arange(count) + 0.5) * pixel_mm - 25.4 for count in lit.shape[::-1]))
     drilled = [shapely.Point(x, y).buffer(drill / 2) for x, y, drill in vias(layout)]

@@ -127,7 +127,7 @@ def test_the_solids_have_the_volume_that_the_profile_cuts(built):
 
 
 def test_the_same_part_gives_the_same_bytes(built):
-    job = Job(*read_housing(built.folder), SPEC["name"], tuple(built.report["warnings"][:1]))
+    job = Job(SPEC["name"], tuple(built.report["warnings"][:1]), *read_housing(built.folder), draft=True)
     for key, file in machining_files(job).items():
         assert file.content == (built.folder / built.report["files"][key]).read_bytes(), key
 

@@ -19,6 +19,7 @@ from stackups import laminate
 from layoutgen.export import gerber, notes, parts_list
 from layoutgen.export.fabrication import fabrication_files
 from layoutgen.export.order import Order
+from layoutgen.export.plot import plot_of
 from layoutgen.inputs.process import built_in_processes, load_process
 
 
@@ -53,7 +54,9 @@ def test_the_job_file_and_the_zip_hold_every_layer_once(four):
     job = json.loads(four[1]["gerber_job"].read_text())
     listed = [entry["Path"] for entry in job["FilesAttributes"]]
     with zipfile.ZipFile(four[1]["gerber_zip"]) as archive:
-        assert sorted(archive.namelist()) == sorted([*listed, "part-job.gbrjob", "fabrication-notes.txt"])
+        assert sorted(archive.namelist()) == sorted(
+            [*listed, "part-job.gbrjob", "part-netlist.ipc", "fabrication-notes.txt"]
+        )
     assert {"part-In1_Cu.gbr", "part-In2_Cu.gbr"} < set(listed)
     thicknesses = [layer["Thickness"] for layer in job["MaterialStackup"][:-1]]
     assert thicknesses == [0.035, 0.2104, 0.0152, 1.065, 0.0152, 0.2104, 0.035]
@@ -72,7 +75,7 @@ def test_the_drawings_hold_the_inner_planes(four):
 
 
 def test_two_layers_name_no_ground_copper():
-    assert "ground_copper" not in gerber.files(order_on("jlcpcb-fr4-1.6mm"))
+    assert "ground_copper" not in gerber.files(plot_of(order_on("jlcpcb-fr4-1.6mm")))
 
 
 @pytest.mark.parametrize("name", built_in_processes("microstrip"))
@@ -121,7 +124,7 @@ def test_each_leg_of_the_connector_lies_on_bare_copper_above_and_below(four):
     drawn = {
         key: shapely.union_all(gerber_shapes(paths[key].read_text()))
         for key in paths
-        if key.startswith(("top_", "bottom_"))
+        if key.startswith(("top_", "bottom_")) and key != "bottom_legend"
     }
     for port in layout.ports:
         across = 1j * (out := {"+x": 1, "-x": -1, "+y": 1j, "-y": -1j}[port.facing])

@@ -64,7 +64,7 @@ def test_faults(tmp_path, text, message):
 
 
 def test_unknown_names(tmp_path):
-    with pytest.raises(InputError, match=r"choose from fr4-0\.8mm"):
+    with pytest.raises(InputError, match=r"choose from .* fr4-0\.8mm"):
         load_process("teflon", tmp_path)
     with pytest.raises(InputError, match="no such file"):
         load_process("fab.toml", tmp_path)

@@ -13,6 +13,7 @@ from layoutgen.circuit.lumped import Elements
 from layoutgen.circuit.response import Response
 from layoutgen.components.ltcc.pads import Board
 from layoutgen.geometry.chip import Chip, LtccProcess, Package
+from layoutgen.geometry.identity import Identity
 
 SWEEP = (0.2, 1.8, 81)  # of the chip's centre frequency
 
@@ -39,6 +40,7 @@ class FiredChip:
     sizes_mm: Mapping[str, float]
     response: Response
     coarser: Response | None = field(default=None, kw_only=True)
+    identity: Identity = field(default=Identity(), kw_only=True)
     noun: ClassVar[str] = "band-pass filter"
 
 

@@ -1,7 +1,7 @@
 """chip.json: a finished chip, kept whole so that any later version can put the very same one on a new carrier."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,6 +15,7 @@ from layoutgen.components.ltcc.module import ChipStep, FiredChip, Module
 from layoutgen.components.ltcc.pads import Board
 from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Chip, ChipVia, LtccProcess
+from layoutgen.geometry.identity import Identity
 from layoutgen.geometry.layout import Gap
 from layoutgen.inputs.fields import LONGEST_LABEL
 from layoutgen.inputs.stored import CHIP_FILE, Entry, read_stored
@@ -49,6 +50,7 @@ class _Stored(Entry):
     s: _Sweep
     coarser: _Sweep | None
     limits: dict[str, _Sweep]
+    identity: Identity = Identity()
 
 
 def module_text(module: FiredChip) -> str:
@@ -62,6 +64,7 @@ def module_text(module: FiredChip) -> str:
         "format": 1,
         **{key: getattr(module, key) for key in ("name", "package", "centre_hz")},
         **({"turns": own.turns} if own else {"kind": "filter"}),
+        **({} if module.identity == Identity() else {"identity": asdict(module.identity)}),
         "sizes_mm": module.sizes_mm,
         **{key: asdict(getattr(module, key)) for key in ("process", "board", *["wanted", "realised"] * bool(own))},
         **({"steps": [asdict(step) for step in own.steps]} if own else {}),
@@ -114,6 +117,7 @@ def read_module(place: Path) -> Module:
         kept.steps,
         {name: response(rows) for name, rows in kept.limits.items()},
         coarser=response(kept.coarser) if kept.coarser else None,
+        identity=Identity(*(each and one_line(each)[:LONGEST_LABEL] for each in astuple(kept.identity))),
     )
 
 

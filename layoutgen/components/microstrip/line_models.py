@@ -161,6 +161,7 @@ class Waves:
 
 def _sloped(table: Curve, mm: float | Floats) -> tuple[Floats, Floats]:
     """The fields of a mode, and their change for a millimetre more."""
+    mm = table.within(np.asarray(mm))
     step = mm * np.where(mm > table.x[1], -0.02, 0.02)
     fields, beside = table(np.array([mm, mm + step]))
     return fields, (beside - fields) / np.asarray(step)[..., None]

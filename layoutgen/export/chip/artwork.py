@@ -22,23 +22,24 @@ from layoutgen.artwork.tapes import (
 from layoutgen.export.chip.job import ChipJob
 from layoutgen.export.excellon import drill_file
 from layoutgen.export.file import File, csv_file, text_file
-from layoutgen.export.gds import HOLE_SIDES, LONGEST_NAME, UM_PER_MM, gds_cell, gds_file
+from layoutgen.export.gds import HOLE_SIDES, LONGEST_NAME, UM_PER_MM, gds_cell, gds_file, library_name
 from layoutgen.export.gerber import commands, fill, trace_outline
+from layoutgen.export.lettering import marks
 from layoutgen.geometry.layout import Via
 
 
 def gds_files(job: ChipJob) -> dict[str, File]:
     stem = job.stem.replace("-", "_")[: LONGEST_NAME - len("_PANEL" + GREEN)]
-    fired, green = _cell(stem + FIRED, tapes_of(job.chip)), _cell(stem + GREEN, job.green)
-    panel, spacing = _cell(f"{stem}_PANEL{GREEN}", job.marks), [mm * UM_PER_MM for mm in job.pitch_mm]
+    fired, green = tapes_cell(stem + FIRED, tapes_of(job.chip)), tapes_cell(stem + GREEN, job.green)
+    panel, spacing = tapes_cell(f"{stem}_PANEL{GREEN}", job.marks), [mm * UM_PER_MM for mm in job.pitch_mm]
     x, y = (mm * UM_PER_MM for mm in job.places[0])
     panel.add(
         gdstk.Reference(green, (x, y), columns=job.counts[0], rows=job.counts[1], spacing=(spacing[0], spacing[1]))
     )
     return {
-        "gds": gds_file(f"chip/{job.stem}-fired.gds", stem, fired),
-        "green_gds": gds_file(f"chip/{job.stem}-green.gds", stem, green),
-        "green_panel_gds": gds_file(f"chip/{job.stem}-green-panel.gds", stem, green, panel),
+        "gds": gds_file(f"chip/{job.stem}-fired.gds", library_name(job), fired),
+        "green_gds": gds_file(f"chip/{job.stem}-green.gds", library_name(job), green),
+        "green_panel_gds": gds_file(f"chip/{job.stem}-green-panel.gds", library_name(job), green, panel),
     }
 
 
@@ -71,31 +72,40 @@ def layer_map(job: ChipJob) -> dict[str, File]:
     return {"layer_map": csv_file("chip/layer-map.csv", rows)}
 
 
+def marking(job: ChipJob) -> dict[str, File]:
+    """The fired top face, for a laser or an ink with no metal. A dot lies over terminal 1."""
+    layer, face = DataLayer("Legend,Top"), job.chip.outline.buffer(-0.15, join_style="mitre")
+    dot = shapely.Point(face.bounds[0] + 0.12, 0).buffer(0.12, 4)
+    fill(layer, [dot, *marks(face - dot.buffer(0.1), [(line, (0, 0)) for line in job.marked], (0.5, 0.4, 0.3))])
+    return {"chip_marking": text_file(f"chip/{job.stem}-fired-marking.gbr", *commands(job, layer))}
+
+
 def tape_files(job: ChipJob) -> dict[str, File]:
     """At green size, for one chip and for the panel."""
-    files, count = {}, len(job.chip.metals)
-    remark = f"{GREEN_REMARK} {job.growth:.5f} times the fired size"
-    for folder, part, artwork in (("green", "Single", job.green), ("green-panel", "Array", job.panel)):
-        layers = {OUTLINE_NAME: DataLayer("Profile,NP")}
-        trace_outline(layers[OUTLINE_NAME], artwork.outline)
-        for level, metal in enumerate(artwork.metals):
-            if metal:
-                layers[print_name(level)] = DataLayer(f"Copper,L{count + 1 - level},{'Inr' if level else 'Bot'}")
-                fill(layers[print_name(level)], metal, "Conductor")
-        start = f"chip/{folder}/{job.stem}-{folder}-"
-        made = [text_file(start + name, f"G04 {remark}*", *commands(job, each, part)) for name, each in layers.items()]
-        for tape in job.tapes:
-            if vias := [Via(via.x_mm, via.y_mm, via.diameter_mm) for via in artwork.vias if via.tape == tape]:
-                span, kind = f"{count + 1 - tape},{count + 2 - tape}", "Buried" if tape > 1 else "Blind"
-                made.append(drill_file(start + punch_name(tape), vias, span, kind, remark))
-        if holes := [Via(hole.path.centroid.x, hole.path.centroid.y, hole.drill_mm) for hole in artwork.alignment]:
-            made.append(drill_file(start + ALIGNMENT_NAME, holes, f"1,{count + 1}", "NPTH", remark))
-        for file in sorted(made, key=lambda file: file.path):
-            files[f"{folder}-{file.path.removeprefix(start)[:-4]}".replace("-", "_")] = file
-    return files
+    return tape_set(job, "green", "Single", job.green) | tape_set(job, "green-panel", "Array", job.panel)
 
 
-def _cell(name: str, artwork: Tapes) -> gdstk.Cell:
+def tape_set(job: ChipJob, folder: str, part: str, artwork: Tapes) -> dict[str, File]:
+    count, remark = len(job.chip.metals), f"{GREEN_REMARK} {job.growth:.5f} times the fired size"
+    layers = {OUTLINE_NAME: DataLayer("Profile,NP")}
+    trace_outline(layers[OUTLINE_NAME], artwork.outline)
+    for level, metal in enumerate(artwork.metals):
+        if metal:
+            layers[print_name(level)] = DataLayer(f"Copper,L{count + 1 - level},{'Inr' if level else 'Bot'}")
+            fill(layers[print_name(level)], metal, "Conductor")
+    start = f"chip/{folder}/{job.stem}-{folder}-"
+    made = [text_file(start + name, f"G04 {remark}*", *commands(job, each, part)) for name, each in layers.items()]
+    for tape in job.tapes:
+        if vias := [Via(via.x_mm, via.y_mm, via.diameter_mm) for via in artwork.vias if via.tape == tape]:
+            span, kind = f"{count + 1 - tape},{count + 2 - tape}", "Buried" if tape > 1 else "Blind"
+            made.append(drill_file(start + punch_name(tape), vias, span, kind, remark))
+    if holes := [Via(hole.path.centroid.x, hole.path.centroid.y, hole.drill_mm) for hole in artwork.alignment]:
+        made.append(drill_file(start + ALIGNMENT_NAME, holes, f"1,{count + 1}", "NPTH", remark))
+    made.sort(key=lambda file: file.path)
+    return {f"{folder}-{file.path.removeprefix(start)[:-4]}".replace("-", "_"): file for file in made}
+
+
+def tapes_cell(name: str, artwork: Tapes) -> gdstk.Cell:
     shapes = [(OUTLINE_LAYER, artwork.outline)]
     shapes += [(metal_layer(level), piece) for level, metal in enumerate(artwork.metals) for piece in metal]
     for via in artwork.vias:

@@ -10,11 +10,13 @@ from shapely import Polygon
 
 from layoutgen.artwork.board import Hole
 from layoutgen.artwork.tapes import Tapes, tapes_of
+from layoutgen.cache import described
+from layoutgen.export.lettering import marks
 from layoutgen.export.order import Titled
 from layoutgen.geometry.chip import Chip, LtccProcess
 
 BORDER_MM = 6.0  # of a panel, for its marks
-HOLE_MM = 1.0
+HOLE_MM, LABEL_BAND_MM = 1.0, 3.0
 CROSS_MM, MARK_MM, STROKE_MM = 2.0, 1.5, 0.15
 
 
@@ -22,6 +24,10 @@ CROSS_MM, MARK_MM, STROKE_MM = 2.0, 1.5, 0.15
 class ChipJob(Titled):
     chip: Chip
     process: LtccProcess
+
+    @cached_property
+    def artwork(self) -> str:
+        return described(self.chip)
 
     @property
     def growth(self) -> float:
@@ -55,6 +61,7 @@ class ChipJob(Titled):
     def marks(self) -> Tapes:
         """The panel without its chips: a cross on every printed level and a hole in every tape at three corners,
         so that no tape fits turned or upside down, and a dicing mark at each end of each street among the terminals.
+        Each screen's name runs along the top.
         """
         half = self.process.panel_mm / 2
         corners = np.array([(-1, -1), (1, -1), (-1, 1)]) * (half - BORDER_MM / 4) * [1, 1 - BORDER_MM / half]
@@ -65,8 +72,11 @@ class ChipJob(Titled):
         for side in (-1, 1):
             dicing += [_bar(x, side * up, STROKE_MM, MARK_MM) for x in self._along(0, 1)]
             dicing += [_bar(side * across, y, MARK_MM, STROKE_MM) for y in self._along(1, 1)]
-        metals = [crosses if metal else () for metal in self.chip.metals]
-        return Tapes(((*crosses, *dicing), *metals[1:]), (), shapely.box(-half, -half, half, half), holes)
+        rim = shapely.box(BORDER_MM - half, half - LABEL_BAND_MM, half - BORDER_MM, half)
+        names = (" ".join([*self.marked, f"metal {level}"]) for level in range(len(self.chip.metals)))
+        labels = (marks(rim, [(name, (0, half))], (1.5, 1.0)) for name in names)
+        metals = [(*crosses, *label) if metal else () for metal, label in zip(self.chip.metals, labels, strict=True)]
+        return Tapes(((*metals[0], *dicing), *metals[1:]), (), shapely.box(-half, -half, half, half), holes)
 
     @property
     def places(self) -> list[tuple[float, float]]:
@@ -74,9 +84,19 @@ class ChipJob(Titled):
 
     @cached_property
     def panel(self) -> Tapes:
-        chips, marks = _copies(tapes_of(self.chip), self.growth, self.places), self.marks
-        metals = tuple(own + more for own, more in zip(chips.metals, marks.metals, strict=True))
-        return Tapes(metals, chips.vias, marks.outline, marks.alignment)
+        return self.panel_of([tapes_of(self.chip)])
+
+    def panel_of(self, fired: Sequence[Tapes]) -> Tapes:
+        """These take turns, a row each from the bottom."""
+        rows = np.reshape(self.places, (-1, self.counts[0], 2))
+        parts = [
+            _copies(each, self.growth, rows[k :: len(fired)].reshape(-1, 2).tolist()) for k, each in enumerate(fired)
+        ]
+        metals = (
+            sum((each.metals[k] for each in parts if k < len(each.metals)), ()) + own
+            for k, own in enumerate(self.marks.metals)
+        )
+        return replace(self.marks, metals=tuple(metals), vias=tuple(via for each in parts for via in each.vias))
 
     def _along(self, axis: int, more: int) -> list[float]:
         """The centres of the chips if `more` is 0, or of the dicing streets if it is 1."""

@@ -6,8 +6,11 @@ from layoutgen.export.notes import notes_file
 from layoutgen.geometry.chip import package_text
 
 
-def files(job: ChipJob) -> dict[str, File]:
-    sections = {"Read first": [*job.notes], "Chip": facts(job), "Sizes": _sizes(job), "Instructions": _steps(job)}
+def files(job: ChipJob, panel_only: bool = False) -> dict[str, File]:
+    """With `panel_only`, the order has several parts and no stack-up drawing."""
+    tapes = [f"Tape {k}: {job.chip.tapes_mm[k - 1]:g} mm fired, {job.green_mm(k):.3f} mm green" for k in job.tapes]
+    sections = {"Read first": [*job.notes], "Chip": facts(job) + tapes, "Sizes": _sizes(job)[panel_only:]}
+    sections["Instructions"] = _steps(job)
     return {"chip_notes": notes_file("chip/fabrication-notes.txt", job.title, sections)}
 
 
@@ -16,7 +19,7 @@ def facts(job: ChipJob) -> list[str]:
     rules, spread = process.rules, process.spread
     return [
         f"Fired size: {package_text(job.chip.size_mm)} over the terminals, {len(job.tapes)} tapes",
-        f"Process: {process.name}",
+        f"Revision {job.identity.revision}, in the process {process.name}",
         f"Ceramic: {made.ceramic}, relative permittivity {made.permittivity:g} +/- {100 * spread.permittivity:g}%, "
         f"loss tangent {made.loss_tangent:g}",
         f"Metal: {made.metal}, {1000 * made.metal_mm:g} um fired; terminals finished with {process.finish}",
@@ -41,8 +44,9 @@ def _steps(job: ChipJob) -> list[str]:
     return [
         "Tape 1 is the lowest. Metal k is printed on top of tape k, and the terminals under tape 1.",
         "Every file is seen from above: mirror the terminals for their screen.",
-        "Stack every tape of the drawing, the blank ones too. Ask before changing a tape's thickness.",
+        "Stack every tape, the blank ones too. Ask before changing a tape's thickness.",
         f"Fill every via. Punch the panel's {HOLE_MM:g} mm alignment holes in every tape, and leave them open.",
         f"Dice between the marks on the terminals' side. The fired street is {job.process.street_mm:g} mm wide.",
+        "Mark the fired top face as the marking file shows, by laser or with an ink that holds no metal.",
         "Both signal terminals are shorted to ground at DC on purpose. The chip works either way round.",
     ]

@@ -1,6 +1,8 @@
 """The board: the footprints, the outline, the stack-up and the ground planes, already filled."""
 
-from shapely import LinearRing
+from collections.abc import Iterable
+
+from shapely import LinearRing, Polygon
 
 from layoutgen.export.contours import keyholed
 from layoutgen.export.file import File, text_file
@@ -9,10 +11,12 @@ from layoutgen.export.kicad.mounted import mounted_footprint
 from layoutgen.export.kicad.parts import connectors, mounted, network
 from layoutgen.export.kicad.sexpr import node, points, quoted, title_block
 from layoutgen.export.kicad.shapes import copper_layers, filled, layer, outlined, placed, zone_outline
-from layoutgen.export.order import Order
+from layoutgen.export.order import Order, Titled
 from layoutgen.export.pads import shield_pads
+from layoutgen.export.plot import legend_of
 from layoutgen.geometry.layout import GROUND
-from layoutgen.geometry.stackup import Copper, Dielectric
+from layoutgen.geometry.process import Process
+from layoutgen.geometry.stackup import Copper, Dielectric, Stackup
 
 OTHER_LAYERS = {
     1: "F.Mask",
@@ -30,7 +34,7 @@ OTHER_LAYERS = {
     33: "B.Fab",
     35: "F.Fab",
 }
-PLOTTED = ("F.Mask", "B.Mask", "F.Paste", "Edge.Cuts")
+PLOTTED = ("F.Mask", "B.Mask", "B.SilkS", "F.Paste", "Edge.Cuts")
 PAGE_MARGIN_MM = 40
 # A refill rounds the ground's corners by half of this.
 ZONE_WIDTH_MM = 0.05
@@ -38,42 +42,55 @@ ZONE_WIDTH_MM = 0.05
 
 def files(order: Order) -> dict[str, File]:
     layout = order.layout
-    left, _, _, top = layout.outline.bounds
-    nets = {name: number for number, name in enumerate(("", *network(order).nets))}
-    site = Site((round(PAGE_MARGIN_MM - left), round(PAGE_MARGIN_MM + top)), nets)
-    planes = copper_layers(layout.stackup)[layout.stackup.ground_number - 1 :]
+    site = site_for(layout.outline, network(order).nets)
+    items = [
+        network_footprint(order, site),
+        *(connector_footprint(order, *connector, site) for connector in connectors(order)),
+        *(mounted_footprint(order, *part, order.models, site) for part in mounted(order)),
+        *filled("gr_poly", shield_pads(layout), "B.Mask", site.origin),
+        *filled("gr_poly", legend_of(order), "B.SilkS", site.origin),
+        *(_ground(order, name, site) for name in copper_layers(layout.stackup)[layout.stackup.ground_number - 1 :]),
+    ]
+    return {"kicad_board": board_file(order, order.process, layout.stackup, layout.outline, site, items)}
+
+
+def site_for(outline: Polygon, nets: Iterable[str]) -> Site:
+    left, _, _, top = outline.bounds
+    numbers = {name: number for number, name in enumerate(("", *nets))}
+    return Site((round(PAGE_MARGIN_MM - left), round(PAGE_MARGIN_MM + top)), numbers)
+
+
+def board_file(
+    order: Titled, process: Process, stackup: Stackup, outline: Polygon, site: Site, items: list[str]
+) -> File:
     board = node(
         "kicad_pcb",
         node("version", KICAD_9),
         "(generator layoutgen)",
-        node("general", node("thickness", order.thickness_mm)),
+        node("general", node("thickness", stackup.thickness_mm)),
         '(paper "A4")',
         title_block(order),
         node(
             "layers",
-            *(node(str(number), quoted(name), "signal") for number, name in _coppers(order).items()),
+            *(node(str(number), quoted(name), "signal") for number, name in _coppers(stackup).items()),
             *(node(str(number), quoted(name), "user") for number, name in OTHER_LAYERS.items()),
         ),
-        _setup(order, site),
-        *(node("net", number, quoted(name)) for name, number in nets.items()),
-        network_footprint(order, site),
-        *(connector_footprint(order, *connector, site) for connector in connectors(order)),
-        *(mounted_footprint(order, *part, order.models, site) for part in mounted(order)),
-        *outlined("gr_poly", [layout.outline], "Edge.Cuts", site.origin),
-        *filled("gr_poly", shield_pads(layout), "B.Mask", site.origin),
-        *(_ground(order, name, site) for name in planes),
+        _setup(stackup, process.finish, site),
+        *(node("net", number, quoted(name)) for name, number in site.nets.items()),
+        *outlined("gr_poly", [outline], "Edge.Cuts", site.origin),
+        *items,
     )
-    return {"kicad_board": text_file(f"kicad/{order.stem}.kicad_pcb", board)}
+    return text_file(f"kicad/{order.stem}.kicad_pcb", board)
 
 
-def _coppers(order: Order) -> dict[int, str]:
+def _coppers(stackup: Stackup) -> dict[int, str]:
     """Copper layers have the even numbers: the outer two, and then the inner ones."""
-    top, *inner, bottom = copper_layers(order.layout.stackup)
+    top, *inner, bottom = copper_layers(stackup)
     return {0: top, **{2 * k: name for k, name in enumerate(inner, 2)}, 2: bottom}
 
 
-def _stackup(order: Order) -> str:
-    stackup, layers, count = order.layout.stackup, [], 0
+def _stackup(stackup: Stackup, finish: str) -> str:
+    layers, count = [], 0
     names = copper_layers(stackup)
     for above, each in zip((None, *stackup.layers), stackup.layers, strict=False):
         if isinstance(each, Copper):
@@ -90,7 +107,7 @@ def _stackup(order: Order) -> str:
         node("layer", '"F.Mask" (type "Top Solder Mask")', *_dielectric(stackup.mask)),
         *(node("layer", *each) for each in layers),
         node("layer", '"B.Mask" (type "Bottom Solder Mask")', *_dielectric(stackup.mask)),
-        node("copper_finish", quoted(order.process.finish)),
+        node("copper_finish", quoted(finish)),
         "(dielectric_constraints yes)",
     )
 
@@ -104,11 +121,11 @@ def _dielectric(each: Dielectric) -> list[str]:
     ]
 
 
-def _setup(order: Order, site: Site) -> str:
-    plotted = [*_coppers(order), *(number for number, name in OTHER_LAYERS.items() if name in PLOTTED)]
+def _setup(stackup: Stackup, finish: str, site: Site) -> str:
+    plotted = [*_coppers(stackup), *(number for number, name in OTHER_LAYERS.items() if name in PLOTTED)]
     return node(
         "setup",
-        _stackup(order),
+        _stackup(stackup, finish),
         "(pad_to_mask_clearance 0)",
         # With this origin, KiCad's own plots have the layout's coordinates.
         node("aux_axis_origin", *site.origin),

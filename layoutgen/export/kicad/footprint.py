@@ -14,7 +14,16 @@ from layoutgen.export.file import File, text_file
 from layoutgen.export.kicad.keepouts import keep_outs
 from layoutgen.export.kicad.parts import Part, connectors, library_id, network
 from layoutgen.export.kicad.sexpr import effects, node, quoted
-from layoutgen.export.kicad.shapes import SOLID_TO_ZONES, copper_layers, filled, layer, outlined, placed, surface_pad
+from layoutgen.export.kicad.shapes import (
+    SOLID_TO_ZONES,
+    copper_layers,
+    filled,
+    layer,
+    outlined,
+    placed,
+    surface_pad,
+    unplated,
+)
 from layoutgen.export.order import Order, Titled
 from layoutgen.export.pads import (
     SNAP_MM,
@@ -86,6 +95,7 @@ def network_footprint(order: Order, site: Site | None = None, version: int = KIC
         shape = (node("at", via.x_mm, -via.y_mm), node("size", size, size), node("drill", via.drill_mm))
         joins = ("(layers *.Cu *.Mask)", rings, net_of(part, ground, site), SOLID_TO_ZONES)
         pads.append(node("pad", quoted(str(ground)), "thru_hole circle", *shape, *joins))
+    pads += [unplated(hole, origin) for hole in layout.holes]
 
     stackup = layout.stackup
     description = (
@@ -109,7 +119,7 @@ def network_footprint(order: Order, site: Site | None = None, version: int = KIC
         site,
         origin,
         version,
-        node("descr", quoted(" ".join([description, *order.notes]))),
+        node("descr", quoted(" ".join([description, f"Revision {order.identity.revision}.", *order.notes]))),
         node("tags", quoted("net tie microstrip")),
         *tie,
         legend("reference", part.reference if site else "REF**", ((left + right) / 2, -top - 1.5)),
@@ -135,7 +145,7 @@ def connector_footprint(order: Order, part: Part, port: Port, launch: Launch, si
         site,
         (port.x_mm, port.y_mm),
         KICAD_9,
-        node("descr", quoted(f"SMA jack, edge mount, for a {order.thickness_mm:g} mm board")),
+        node("descr", quoted(f"SMA jack, edge mount, for a {order.thickness_mm:g} mm board. {order.stamp}.")),
         "(attr smd)",
         legend("reference", part.reference if site else "REF**", (x, y - 1)),
         legend("value", part.symbol, (x, y + 1)),

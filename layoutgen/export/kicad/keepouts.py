@@ -24,6 +24,7 @@ def keep_outs(order: Order, port_pads: Sequence[Polygon], origin: Point) -> list
     below = [*cleared, ground]
     # A keep-out for pads would flag the footprint's own vias, and the connectors' legs.
     own = [shapely.Point(via.x_mm, via.y_mm).buffer(via_pad_mm(order, via) / 2).envelope for via in layout.vias]
+    own += [shapely.Point(each.x_mm, each.y_mm).buffer(each.drill_mm / 2).envelope for each in layout.holes]
     if ground == "B.Cu":
         # On a board with more layers, the user's ground plane is the first inner one.
         below = sorted({*below, "In1.Cu"})

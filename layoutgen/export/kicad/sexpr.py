@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from layoutgen.export.contours import Point
 from layoutgen.export.names import single_spaced
-from layoutgen.export.order import Order
+from layoutgen.export.order import Titled
 
 LONGEST_LINE = 110
 FONT_MM = 1.27
@@ -35,10 +35,12 @@ def effects(*flags: str, size_mm: float = FONT_MM) -> str:
     return node("effects", node("font", node("size", size_mm, size_mm)), *flags)
 
 
-def title_block(order: Order) -> str:
+def title_block(order: Titled) -> str:
     notes = order.notes[:TITLE_BLOCK_COMMENTS]
     comments = (node("comment", number, quoted(note)) for number, note in enumerate(notes, 1))
-    return node("title_block", node("title", quoted(order.title)), *comments)
+    return node(
+        "title_block", node("title", quoted(order.title)), node("rev", quoted(order.identity.revision)), *comments
+    )
 
 
 def _number(value: float) -> str:

@@ -8,6 +8,7 @@ from shapely import Polygon
 from layoutgen.export.contours import Point, keyholed, rings
 from layoutgen.export.kicad.sexpr import node, points, quoted
 from layoutgen.export.pads import SNAP_MM
+from layoutgen.geometry.layout import Via
 from layoutgen.geometry.stackup import Stackup
 
 PEN_MM = 0.05
@@ -71,4 +72,15 @@ def surface_pad(
         net,
         SOLID_TO_ZONES,
         *drawing,
+    )
+
+
+def unplated(hole: Via, origin: Point) -> str:
+    sizes = node("size", hole.drill_mm, hole.drill_mm), node("drill", hole.drill_mm)
+    return node(
+        "pad",
+        '"" np_thru_hole circle',
+        node("at", *placed([(hole.x_mm, hole.y_mm)], origin)[0]),
+        *sizes,
+        "(layers F&B.Cu)",
     )

@@ -110,6 +110,7 @@ def definition(order: Titled, part: Part, symbol: Symbol, prefixed: bool) -> str
         "(pin_names hide)" if symbol is CONNECTOR or symbol.pins == _ENDS else "",
         usage(symbol),
         *fields(order, replace(part, value=""), part.reference[0], 0, symbol.top_mm, GRID_MM),
+        node("property", '"ki_description"', quoted(order.stamp), "(id 4) (at 0 0 0)", effects("hide")),
         node("symbol", quoted(f"{part.symbol}_0_1"), *symbol.body),
         node("symbol", quoted(f"{part.symbol}_1_1"), *(_pin(k, pin) for k, pin in enumerate(symbol.pins, 1))),
     )

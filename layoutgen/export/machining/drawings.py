@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import shapely
 
+from layoutgen.export.drawing.sheet import MARGIN_MM, PAPER_MM, TABLES_MM, Sheet, scale_for
 from layoutgen.export.machining import parts_list
 from layoutgen.export.machining.job import FACES, Hole, Job
 from layoutgen.export.machining.outlines import pocket_rings, section
-from layoutgen.export.machining.sheet import MARGIN_MM, PAPER_MM, TABLES_MM, Sheet, scale_for
 from layoutgen.geometry import housing as parts
 from layoutgen.geometry.housing import Point
 from layoutgen.geometry.layout import Facing
@@ -82,6 +82,7 @@ def lid(job: Job) -> Sheet:
     notes = [
         "X and Y are from the plan's lower left corner.",
         "Underside flat to 0.03 and Ra 0.8. Plate all over, threads too.",
+        f"Before plating, engrave the outside 0.1 deep as {job.stem}-engraving.dxf shows.",
     ]
     _notes(sheet, job, notes)
     _hole_tables(sheet, job.lid_holes)

@@ -1,25 +1,57 @@
 """Every file needed to have a housing made. The same job gives the same bytes."""
 
+import shapely
+
+from layoutgen.export.contours import rings
 from layoutgen.export.dxf import MILLIMETRES, dxf_bytes, undated
 from layoutgen.export.file import File, csv_file
+from layoutgen.export.lettering import marks
 from layoutgen.export.machining import parts_list
 from layoutgen.export.machining.job import Job
 from layoutgen.export.machining.outlines import pocket_rings
+from layoutgen.export.stamp import stamped
+
+NUT_MM = 6.4  # across the corners of a screw's nut
 
 
 def machining_files(job: Job) -> dict[str, File]:
     """The files, under their keys in report.json. The drawing libraries are imported late, as they load slowly."""
-    from layoutgen.export.machining import drawings, pdf, step
+    from layoutgen.export.drawing import pdf
+    from layoutgen.export.machining import drawings, step
 
-    files, pages = {}, []
+    files, pages, process = {}, [], job.process
+    block = (
+        f"Material: {process.material}",
+        f"Finish: {process.finish}",
+        f"In mm, after plating. Two decimals ±{process.spread.machining_mm:g}, else ISO 2768-f; threads 6H",
+    )
     with undated():
         for number, (name, draw) in enumerate(drawings.SHEETS.items(), 1):
             sheet = draw(job)
-            pages.append((sheet.drawing, sheet.finish(job, name, number, len(drawings.SHEETS)), sheet.scale))
+            pages.append((sheet.drawing, sheet.finish(job, name, block, number, len(drawings.SHEETS)), sheet.scale))
             files["dxf" if number == 1 else f"{name}_dxf"] = File(f"{job.stem}-{name}.dxf", dxf_bytes(sheet.drawing))
         files["profile_dxf"] = File(f"{job.stem}-profile.dxf", _profile(job))
+        files["engraving_dxf"] = File(f"{job.stem}-engraving.dxf", _engraving(job))
     parts = csv_file("parts.csv", [("Quantity", "Description", "Where"), *parts_list.rows(job)])
-    return {"pdf": File(f"{job.stem}.pdf", pdf.pdf_bytes(pages)), **files, **step.files(job), "parts_list": parts}
+    files = {"pdf": File(f"{job.stem}.pdf", pdf.pdf_bytes(pages)), **files, **step.files(job), "parts_list": parts}
+    return stamped(files, job.stamp, job.draft)
+
+
+def _engraving(job: Job) -> bytes:
+    """The lid from outside, with the part's name and that of each connector and screw."""
+    from ezdxf.filemanagement import new
+
+    drawing, housing = new("R2010", units=MILLIMETRES), job.housing
+    taken = shapely.MultiPoint([hole.place for hole in job.lid_holes]).buffer(NUT_MM / 2, 4)
+    items = [(feed.name, feed.at(housing.reach_mm(feed))) for feed in housing.feeds]
+    items += [(f"S{screw.title}", screw.centre) for screw in housing.screws]
+    items += [(line, housing.outline.centroid.coords[0]) for line in job.marked]
+    letters = marks(housing.outline.buffer(-1) - taken, items, (2.0, 1.5))
+    for name, shapes in (("OUTLINE", [housing.outline]), ("ENGRAVE_0p10", letters)):
+        drawing.layers.add(name)
+        for ring in (ring for shape in shapes for ring in rings(shape)):
+            drawing.modelspace().add_lwpolyline(ring, close=True, dxfattribs={"layer": name})
+    return dxf_bytes(drawing)
 
 
 def _profile(job: Job) -> bytes:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from layoutgen.export.names import safe_name
+from layoutgen.export.order import Titled
 from layoutgen.geometry import housing as parts
 from layoutgen.geometry.housing import Housing, Point
 from layoutgen.geometry.layout import Facing
@@ -26,13 +27,11 @@ class Hole:
 
 
 @dataclass(frozen=True)
-class Job:
-    """`title` and `notes` are users' text on one line. `cables_mm` lead from the last ports to the antennas."""
+class Job(Titled):
+    """`cables_mm` lead from the last ports to the antennas."""
 
     housing: Housing
     process: Machining
-    title: str
-    notes: tuple[str, ...] = ()
     cables_mm: tuple[float, ...] = ()
 
     @property

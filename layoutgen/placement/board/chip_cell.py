@@ -47,7 +47,7 @@ class ChipFilterCell(MatrixCell):
             controls=plan.controls,
             parameters=self.empirical.narrowed([Parameter(name, "length", *sizes) for name, *sizes in ranges]),
             summary=f"a chip of {plan.order} resonators{bridged}",
-            fixed_mm={"strip_width": plan.track, "strip_length": 2 * plan.return_y, "plate_width": plan.plate_mm},
+            fixed_mm={"strip_width": plan.track, "strip_length": plan.strip_mm, "plate_width": plan.plate_mm},
         )
 
     def sizes(self, dimensions: Floats) -> dict[str, float]:

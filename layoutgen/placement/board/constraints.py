@@ -10,6 +10,7 @@ from layoutgen.components.microstrip.line_models import BEND_SHORTENING
 from layoutgen.components.microstrip.lines import Lead
 from layoutgen.model.parameter import SPARE_MM
 from layoutgen.placement.board.arrangement import Arrangement
+from layoutgen.placement.board.fittings import LAND_MM, beyond_lid_mm
 from layoutgen.placement.board.routes import held_legs
 from layoutgen.placement.board.site import SIDES, reach
 from layoutgen.placement.board.spacing import Boxes
@@ -106,8 +107,14 @@ class Constraints:
         self.outer_ports = [port for port in ports if port not in self.site.ports or self.site.ports[port].on_edge]
         self.ported = np.isin(SIDES, [self.arrangement.facing(port) for port in self.outer_ports])
         self.border_mm = models.border_mm - models.process.rules.copper_to_edge_mm
+        aprons = boxes.aprons
+        if self.site.fittings.lid_mm:
+            self.border_mm = models.border_mm + LAND_MM
+            aprons = np.where(
+                aprons > 0, np.maximum(aprons, self.border_mm + beyond_lid_mm(self.site.connectors)), aprons
+            )
         self.inside = self.rows(self.mm[edge] for edge in EDGES)[:, None] - self.reaches
-        self.inside[..., -1] -= np.where(self.ported[:, None], boxes.aprons - SPARE_MM, self.border_mm)
+        self.inside[..., -1] -= np.where(self.ported[:, None], aprons - SPARE_MM, self.border_mm)
 
     def _add_ports(self) -> None:
         nodes, site, closures, within = self.positions.nodes, self.site, [], []

@@ -62,7 +62,16 @@ def draw(arrangement: Arrangement, variables: Mapping[str, float]) -> Layout:
     inland = [port for port in ports if port.name in site.ports and not site.ports[port.name].on_edge]
     parts, area = [drawing.part for drawing in drawn if drawing.part], site.area and rectangle(*site.area)
     return finish_board(
-        models, pieces, vias, ports, list(_nets(arrangement, drawn)), site.connectors, parts, inland, area
+        models,
+        pieces,
+        vias,
+        ports,
+        list(_nets(arrangement, drawn)),
+        site.connectors,
+        parts,
+        inland,
+        area,
+        site.fittings,
     )
 
 

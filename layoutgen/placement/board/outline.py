@@ -8,6 +8,8 @@ import shapely
 from layoutgen.components.microstrip.launch import sma_launch
 from layoutgen.components.microstrip.line_models import LineModels
 from layoutgen.geometry.layout import DIRECTIONS, Layout, Mounted, Net, Port, Via
+from layoutgen.inputs.board import NO_FITTINGS, Fittings
+from layoutgen.placement.board.fittings import LAND_MM, fitted
 
 
 def finish_board(
@@ -20,6 +22,7 @@ def finish_board(
     parts: Sequence[Mounted] = (),
     inland: Sequence[Port] = (),
     area: shapely.Polygon | None = None,
+    fittings: Fittings = NO_FITTINGS,
 ) -> Layout:
     """The outline stands the least allowed distance off an edge with ports, and a full margin off the others.
 
@@ -32,12 +35,13 @@ def finish_board(
     edge = np.ceil(models.process.rules.copper_to_edge_mm * 1000 - 1e-6) / 1000
     faced = {DIRECTIONS[port.facing] for port in outer}
     outward = [(-1, 0), (0, -1), (1, 0), (0, 1)]
-    borders = [sum(way) * (edge if way in faced else models.border_mm) for way in outward]
+    border = models.border_mm + (LAND_MM + edge) * bool(fittings.lid_mm)
+    borders = [sum(way) * (edge if way in faced else border) for way in outward]
     bounds = shapely.total_bounds([*copper, *pads]) + borders
     if area:
         unfaced = np.array([way not in faced for way in outward])
         bounds = np.where(unfaced, shapely.total_bounds([shapely.box(*bounds), area]), bounds)
-    return Layout(
+    layout = Layout(
         copper=(*copper, *pads),
         ground=shapely.box(*(bounds + np.array([1, 1, -1, -1]) * edge).round(3)),
         outline=shapely.box(*bounds.round(3)),
@@ -49,3 +53,4 @@ def finish_board(
         parts=tuple(parts),
         mask=tuple(patch for part in parts for patch in shapely.get_parts(part.mask)),
     )
+    return fitted(layout, fittings, models, [way in faced for way in outward], grows=not area)

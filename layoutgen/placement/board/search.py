@@ -46,7 +46,7 @@ def placed(spec: Spec, circuit: CircuitModel, wanted: Wanted, play_mm: float) ->
     site = site_of(spec, circuit.models, circuit.netlist.ports)
     if placement := place(circuit, site, wanted, play_mm=play_mm):
         return placement
-    free = place(circuit, Site(site.connectors), wanted, play_mm=play_mm)
+    free = place(circuit, site.freed(), wanted, play_mm=play_mm)
     assert free
     raise InputError(f"{spec.source}: {no_room(site, free.layout(free.start))}")
 

@@ -11,6 +11,7 @@ from layoutgen.components.microstrip import launch
 from layoutgen.components.microstrip.line_models import LineModels
 from layoutgen.errors import InputError
 from layoutgen.geometry.layout import Layout
+from layoutgen.inputs.board import NO_FITTINGS, Fittings
 from layoutgen.inputs.document import suggestion
 from layoutgen.inputs.spec import Spec
 from layoutgen.inputs.text import quoted
@@ -48,6 +49,12 @@ class Site:
     connectors: bool = False
     ports: Mapping[str, FixedPort] = field(default_factory=dict)
     area: tuple[complex, complex] | None = None
+    fittings: Fittings = NO_FITTINGS
+
+    def freed(self) -> "Site":
+        """With nothing fixed in place."""
+        holes = self.fittings.holes
+        return Site(self.connectors, fittings=replace(self.fittings, holes=holes if isinstance(holes, int) else 0))
 
     def turned(self, turn: Turn) -> "Site":
         ports = {name: FixedPort(turn(port.at), turn(port.facing), port.on_edge) for name, port in self.ports.items()}
@@ -109,7 +116,7 @@ def site_of(spec: Spec, models: LineModels, names: Sequence[str]) -> Site:
         ports[name] = FixedPort(places[name], facing, own[facing] <= spec.process.rules.copper_to_edge_mm)
         if connectors and not ports[name].on_edge:
             raise InputError(f"{spec.source}: {key}: {name} has a connector, so it must lie on an edge; move it there")
-    return Site(connectors, ports, area)
+    return Site(connectors, ports, area, spec.board.fittings)
 
 
 def no_room(site: Site, free: Layout) -> str:

@@ -112,6 +112,18 @@ def sample(
     return Sample(names, errors, [spreads[each] for each in card.columns if each in spreads], others, sound)
 
 
+def passing(varied: ToleranceModel, card: Scorecard, errors: Floats) -> Flags:
+    """Whether the part meets every goal with each row of errors. One whose variation is not known does not vary."""
+    judged = {column: found for column, _, found, _ in _judged(varied, card, errors, card.columns)}
+    nominal = card.figures(varied.network)
+    margins = [
+        np.vectorize(each.goal.margin)(judged.get(each, np.full(len(errors), nominal[each.key])))
+        for each in card.columns
+        if each.goal
+    ]
+    return np.asarray(np.min(margins, axis=0) >= 0)
+
+
 def at_limits(varied: ToleranceModel, card: Scorecard) -> dict[Variation, tuple[Figures, Figures]]:
     """The figures with each variation alone at its lower limit and at its upper, wherever those are known."""
     errors = singly(len(varied.variations))

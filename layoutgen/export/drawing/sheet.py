@@ -9,9 +9,9 @@ import shapely
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 
+from layoutgen.export.drawing.pdf import FONT
 from layoutgen.export.dxf import MILLIMETRES, literal
-from layoutgen.export.machining.job import Job
-from layoutgen.export.machining.pdf import FONT
+from layoutgen.export.order import Titled
 from layoutgen.geometry.housing import Point
 from layoutgen.version import __version__
 
@@ -81,7 +81,9 @@ class Sheet:
         )
         made.set_placement(self.at(place), align=TextEntityAlignment[align])
 
-    def label(self, words: str, place: Point, radius: float, taken: shapely.Geometry) -> shapely.Geometry:
+    def label(
+        self, words: str, place: Point, radius: float, taken: shapely.Geometry, leader: bool = False
+    ) -> shapely.Geometry:
         """Label a hole of this radius where that overlaps `taken` least. Returns `taken` with the label added."""
         half = np.array([CHARACTER * len(words), 1]) * LABEL * TEXT_MM * self.scale / 2 + 0.35 * self.scale
         ways = [(0, -1), (0, 1), (1, 0), (-1, 0), (1, -1), (-1, -1), (1, 1), (-1, 1)]
@@ -93,6 +95,8 @@ class Sheet:
             key=lambda each: round((each & taken).area, 3),
         )
         self.text(words, box.centroid.coords[0], size=LABEL)
+        if leader:
+            self.line(shapely.shortest_line(shapely.Point(place), box).coords, "DIMENSIONS")
         return taken | box
 
     def dimension(self, start: Point, end: Point, line_at: float, upright: bool = False, prefix: str = "") -> None:
@@ -134,9 +138,14 @@ class Sheet:
                 self._rule((x, top), (x, y))
         self.table_top = y - 2.5
 
-    def finish(self, job: Job, name: str, number: int, count: int) -> tuple[float, float, float, float]:
-        """Draw the frame and the title block, and give the paper's bounds. Long tables lengthen the paper."""
-        self.origin, process = (0.0, 0.0), job.process
+    def finish(
+        self, job: Titled, name: str, block: Sequence[str], number: int, count: int
+    ) -> tuple[float, float, float, float]:
+        """Draw the frame and the title block, and give the paper's bounds. Long tables lengthen the paper.
+
+        `block` has the title block's first three lines.
+        """
+        self.origin = 0.0, 0.0
         bottom = min(MARGIN_MM, self.table_top - TITLE_MM)
         right, top, left = PAPER_MM[0] - MARGIN_MM, PAPER_MM[1] - MARGIN_MM, PAPER_MM[0] - MARGIN_MM - TABLES_MM
         self._rule((MARGIN_MM, bottom), (right, bottom), (right, top), (MARGIN_MM, top), (MARGIN_MM, bottom))
@@ -144,13 +153,11 @@ class Sheet:
         self._rule((left, bottom + TITLE_MM - 9), (right, bottom + TITLE_MM - 9))
         ratio = f"1:{self.scale:g}" if self.scale >= 1 else f"{1 / self.scale:g}:1"
         lines = (
-            f"Material: {process.material}",
-            f"Finish: {process.finish}",
-            f"In mm, after plating. Two decimals ±{process.spread.machining_mm:g}, else ISO 2768-f; threads 6H",
+            *block,
             f"Scale {ratio} on paper {PAPER_MM[0]:g} mm wide. Views are named.",
             f"Sheet {number} of {count}. Drawn by layoutgen {__version__}; computed, not measured.",
         )
-        title = f"{job.title}: {name}"
+        title = f"{'DRAFT, do not order: ' * job.draft}{job.title}, rev {job.identity.revision}: {name}"
         self._write(title, left + 2, bottom + TITLE_MM - 6.5, _fitted(title, 2.0))
         for k, line in enumerate(lines):
             self._write(line, left + 2, bottom + TITLE_MM - 13.5 - 4.5 * k, _fitted(line, 1.0))
@@ -164,10 +171,10 @@ class Sheet:
         self.line([(x * self.scale, y * self.scale) for x, y in points], "FRAME")
 
 
-def scale_for(needed: Callable[[float], Point]) -> float:
+def scale_for(needed: Callable[[float], Point], scales: Sequence[float] = SCALES) -> float:
     """The largest drawing scale at which the views fit. `needed` gives their width and height on paper at a scale."""
     room = PAPER_MM[0] - 2 * MARGIN_MM - TABLES_MM, PAPER_MM[1] - 2 * MARGIN_MM
-    return next((scale for scale in SCALES if np.less_equal(needed(scale), room).all()), SCALES[-1])
+    return next((scale for scale in scales if np.less_equal(needed(scale), room).all()), scales[-1])
 
 
 def _fitted(words: str, size: float) -> float:

@@ -1,0 +1,159 @@
+"""`layoutgen panel`: several builds, or a bracket of variants of one, in one order."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from layoutgen.artwork.folder import read_build
+from layoutgen.commands import arguments
+from layoutgen.commands.build import SUMMARY, Build, built_each, written
+from layoutgen.commands.design import as_draft, load
+from layoutgen.commands.yields import scorecard_of, varied_of
+from layoutgen.errors import InputError
+from layoutgen.executor import running_on
+from layoutgen.export.folder import check_writable
+from layoutgen.export.order import Titled
+from layoutgen.inputs.report import AnyKeys, GoalsReport, MemberReport
+from layoutgen.inputs.stored import REPORT, read_stored
+from layoutgen.inputs.text import noting_reads, one_line
+from layoutgen.panels.boards import board_panel
+from layoutgen.panels.bracket import Variant, boards_for, chances, offsets_for
+from layoutgen.panels.chips import chip_panel
+from layoutgen.panels.frame import check_size
+from layoutgen.panels.members import members_of, reports_of
+from layoutgen.pipeline.proposing import propose
+from layoutgen.pipeline.request import STORED_SPEC, Request, request_for
+from layoutgen.pipeline.stored import FOLDER
+from layoutgen.placement.array.cell import MOST_WHOLE
+from layoutgen.progress import Progress, silent
+from layoutgen.report.data import FORMAT, report_text
+from layoutgen.report.figures import aligned
+from layoutgen.report.sentences import DRAFT, percent
+from layoutgen.version import __version__
+
+MOST_BUILDS, MOST_VARIANTS = 40, 7
+
+
+@arguments.public(folders=arguments.each(arguments.path), bracket=arguments.whole)
+def panel(
+    folders: Sequence[str | PathLike[str]],
+    out: str | PathLike[str],
+    *,
+    bracket: int | None = None,
+    carriers: bool = False,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> Build:
+    """Put these builds on one panel, and write its fabrication files.
+
+    With `bracket`, so many variants of each take its place, designed for permittivities either side of nominal. They
+    are built in folders within `out`. LTCC builds give a panel of their chips, or else of their `carriers`.
+    """
+    if not 1 <= len(folders) <= MOST_BUILDS or bracket not in (None, *range(2, MOST_VARIANTS + 1)):
+        raise InputError(f"panel: give 1 to {MOST_BUILDS} builds, and a bracket of 2 to {MOST_VARIANTS} variants")
+    out, given = Path(out), reports_of([Path(each) for each in folders])
+    if any(out.resolve() == each.folder.resolve() for each in given):
+        raise InputError(f"{out}: this is one of the panel's builds; choose another output folder")
+    check_writable(out)
+    of_chips, reports, alone = all(each.chip for each in given) and not carriers, given, None
+    with running_on(scheduler):
+        if bracket:
+            # What would refuse the panel should do so before its variants are built.
+            check_size(members_of(given) * bracket)
+            nominal = [_variant(each, progress) for each in given]
+            alone = chances(nominal)[1]
+            both = enumerate(zip(given, nominal, strict=True))
+            reports = reports_of(
+                [each for k, own in both for each in _bracketed(*own, bracket, out, k * bracket, progress)]
+            )
+        members = [] if of_chips else members_of(reports)
+        draft = any(each.evidence != "full-wave" for each in reports)
+        faults = [
+            f"Board {k}: {one_line(each.headline)}"
+            for k, each in enumerate(reports, 1)
+            if each.status != "met" or each.drc
+        ]
+        titled = Titled(f"{one_line(given[0].name)} panel", (*[DRAFT.format("panel")] * draft, *faults), draft=draft)
+        own, places, files = chip_panel(reports, titled) if of_chips else board_panel(members, titled)
+        shares, share = chances([_variant(each, progress) for each in reports])
+    boards = [
+        {"number": k, "name": each.name, "revision": each.revision, "status": each.status, "yield": own_share}
+        | {"permittivity_offset": each.permittivity_offset, **place}
+        for k, (each, place, own_share) in enumerate(zip(reports, places, shares, strict=True), 1)
+    ]
+    evidence = "circuit" if draft else "full-wave"
+    source = "circuit model" if draft else evidence
+    headline = f"The chance that at least one of the {len(boards)} works is {percent(share)} ({source})."
+    headline += "" if alone is None else f" Without the bracket it is {percent(alone)}."
+    data = {"format": FORMAT, "layoutgen": __version__, "name": titled.title, "kind": "panel"}
+    data |= {
+        "technology": "ltcc" if of_chips else "microstrip",
+        "status": "missed" if faults else "met",
+        "evidence": evidence,
+    }
+    data |= {"headline": headline, "warnings": list(titled.notes), "yield": share, "boards": boards, **own}
+    data |= ({} if alone is None else {"yield_without_bracket": alone}) | {
+        "files": {key: file.path for key, file in files.items()}
+    }
+    contents = {file.path: file.content for file in files.values()} | {REPORT: report_text(data).encode()}
+    return written(out, contents | {SUMMARY: "\n".join(_summary(data)).encode()}, ())
+
+
+def _variant(report: MemberReport, progress: Progress) -> Variant:
+    """A large array is not solved whole, so like a draft it varies on its circuit model."""
+    if report.evidence == "full-wave" and sum(port.role == "antenna" for port in report.ports) <= MOST_WHOLE:
+        goals = GoalsReport.read(report.folder)
+        return Variant(card := scorecard_of(goals), varied_of(goals, card, progress), report.permittivity_offset)
+    outcome = as_draft(load(report.folder))
+    assert outcome.part
+    return Variant(outcome.scorecard, outcome.part.verified.varied, report.permittivity_offset)
+
+
+def _bracketed(
+    report: MemberReport, nominal: Variant, count: int, out: Path, before: int, progress: Progress
+) -> list[Path]:
+    stored = report.folder / FOLDER / STORED_SPEC
+    if report.chip or report.kind == "dummy-array" or not nominal.limit:
+        raise InputError(
+            f"{report.folder}: a bracket needs a printed network or filter on a laminate with a spread; for this, "
+            "build variants with layoutgen set or sweep, and give their folders"
+        )
+    if not stored.exists():
+        raise InputError(f"{report.folder}: it holds no {FOLDER}/{STORED_SPEC} to design variants from; build it again")
+    keys, offsets = read_stored(stored, AnyKeys, "stored spec").model_dump(), offsets_for(nominal, count)
+    keys.pop("antenna_pitch", None)
+
+    def request(offset: float, board: dict[str, Any], draft: bool) -> Request[Any]:
+        step = f"{100 * offset:+.1f}%"
+        own = {"name": f"{report.name[:80]} {step}", "permittivity_offset": f"{100 * offset:g} %", "board": board}
+        own |= {"marking": f"{keys['marking'][:80]} {step}"} if keys.get("marking") else {}
+        with noting_reads() as inputs:
+            return request_for(keys | own, None, draft, None, inputs, stored)
+
+    *tighter, board = boards_for(keys.get("board") or {}, read_build(report.folder), -offsets[0])
+    for each in tighter:
+        try:
+            propose(replace(request(offsets[0], each, True), progress=progress))
+        except InputError:
+            continue
+        board = each
+        break
+    requests = [request(each, board, report.evidence != "full-wave") for each in offsets]
+    places = [out / f"board-{before + k}" for k in range(1, count + 1)]
+    return [each.folder for each in built_each(requests, places, (), progress)]
+
+
+def _summary(data: dict[str, Any]) -> Iterator[str]:
+    yield data["headline"]
+    rows = [
+        (f"{each['number']} {one_line(each['name'])}", each["status"], percent(each["yield"]))
+        for each in data["boards"]
+    ]
+    yield from aligned([("", "goals", "works"), *rows])
+    yield "Panel: {:g} x {:g} mm.".format(*data["size_mm"])
+    yield from (
+        f"Rule {each['code']} at ({each['x_mm']}, {each['y_mm']}) mm: {each['message']}" for each in data["drc"]
+    )
+    yield from (f"Warning: {each}" for each in data["warnings"])

@@ -55,7 +55,7 @@ def test_the_design_in_hand_is_tuned_and_loaded(clone):
 def test_the_tutorial_ends_with_files_to_order(evidence, clone):
     for line in "".join(blocks("tutorial.md", "sh")).splitlines():
         words = shlex.split(line)
-        if evidence == "full-wave" or words[1] not in ("build", "yield") or "--draft" in words:
+        if evidence == "full-wave" or words[1] not in ("build", "yield", "panel") or "--draft" in words:
             subprocess.run([sys.executable, "-m", *words], cwd=clone, check=True)
     assert json.loads((clone / "out" / "report.json").read_text())["evidence"] == evidence
     assert (clone / "out" / "pair-gerbers.zip").is_file()

@@ -124,7 +124,6 @@ def test_a_lids_box_resonates_where_a_partly_filled_cavity_does():
     s = solve(replace(board, lid=Lid(4, inside, tuple(lands.geoms), ())), hertz, "draft").response.s
     empty = LIGHT_MM_PER_S / 2 * np.hypot(1 / 40, 1 / 30)
     wanted = empty * np.sqrt(1 - 0.813 / 4.813 * (1 - 1 / 3.55))
-    print(hertz[np.abs(s[:, 1, 0]).argmax()], wanted)
     assert hertz[np.abs(s[:, 1, 0]).argmax()] == pytest.approx(wanted, rel=0.01)
 
 

@@ -48,7 +48,7 @@ def pdf_bytes(pages: list[tuple[Any, tuple[float, float, float, float], float]])
             # The letters are outlines, so an invisible copy makes them searchable.
             for each in drawing.modelspace().query("TEXT MTEXT"):
                 words = each.plain_text().encode("latin-1", "replace").decode("latin-1")
-                axes.text(*each.dxf.insert.vec2, words, alpha=0, size=6, parse_math=False)
+                axes.text(each.dxf.insert.x, each.dxf.insert.y, words, alpha=0, size=6, parse_math=False)
             axes.set(xlim=(left, right), ylim=(bottom, top), aspect="auto")
             pdf.savefig(figure)
     random.setstate(state)

@@ -122,7 +122,7 @@ def _measured(sweep: Sweep, folder: Path) -> "Entry":
     found = seen.figures(None if card.antennas else response)
     figures = [(each.goal, found.get(each.key)) for each in columns if each.goal]
     met = all(own is not None and goal.met_by(own) for goal, own in figures)
-    return Entry(one_line(Path(sweep.source).name), "that file", met, figures, response)
+    return Entry(one_line(Path(sweep.source).name), "Touchstone", met, figures, response)
 
 
 def _side(sweep: Sweep, band: Band, link: Link) -> _Side:

@@ -80,7 +80,7 @@ def panel(
         shares, share = chances([_variant(each, progress) for each in reports])
     boards = [
         {"number": k, "name": each.name, "revision": each.revision, "status": each.status, "yield": own_share}
-        | {"permittivity_offset": each.permittivity_offset, **place}
+        | {"folder": each.folder.name, "permittivity_offset": each.permittivity_offset, **place}
         for k, (each, place, own_share) in enumerate(zip(reports, places, shares, strict=True), 1)
     ]
     evidence = "circuit" if draft else "full-wave"
@@ -148,7 +148,11 @@ def _bracketed(
 def _summary(data: dict[str, Any]) -> Iterator[str]:
     yield data["headline"]
     rows = [
-        (f"{each['number']} {one_line(each['name'])}", each["status"], percent(each["yield"]))
+        (
+            one_line("{number} {name}, rev {revision}, from {folder}".format(**each)),
+            each["status"],
+            percent(each["yield"]),
+        )
         for each in data["boards"]
     ]
     yield from aligned([("", "goals", "works"), *rows])

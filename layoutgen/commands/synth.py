@@ -114,7 +114,10 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
 
 def _goal_lines(matrix: CouplingMatrix, card: Scorecard, figures: Figures) -> list[str]:
     short = missed(card, figures, " reaches")
-    beyond = f"The {unassessed(card)} is not assessed by this matrix. " * bool(card.unassessed)
+    beyond = (
+        f"The {unassessed(card)} {'are' if len(card.unassessed) > 1 else 'is'} not assessed by this matrix. "
+        * bool(card.unassessed)
+    )
     met = f"{'The other goals are' if beyond else 'Every goal is'} met (circuit model)."
     outcome = f"Goals missed (circuit model): {short}." if short else met
     zeros = [f"Zeros: {zeros_text(matrix)}"] * (matrix.ports == 2)

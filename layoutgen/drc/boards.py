@@ -129,6 +129,6 @@ def _unchecked(artwork: Artwork, has_nets: bool) -> tuple[tuple[str, str], ...]:
         (artwork.holes is None, "drill, hole to hole and annular ring", "no holes were given"),
         (not artwork.copper, "annular ring", "there is no copper"),
         (bare and artwork.copper, f"the annular ring of {bare} of the holes", "they have no pad and may be unplated"),
-        (not has_nets, "opens and shorts", "there is no netlist"),
+        (not has_nets, "opens and shorts", "no netlist was read"),
     ]
     return tuple((rules, reason) for is_lacking, rules, reason in lacks if is_lacking)

@@ -72,7 +72,11 @@ def _as_ordered(panel: Panel, members: Sequence[Member]) -> Order:
         f"This is a panel of {len(members)} boards, each with its number on its back.",
         f"Rout the {GAP_MM:g} mm gaps, and leave the tabs.",
         "To free a board, cut its tabs along their holes, and file its edges flat where a connector slides on.",
-        "Each board's own build has its ports, its parts list and its acceptance sheet.",
+        *(
+            f"Board {k} is {each.plot.title}, revision {each.plot.identity.revision}."
+            for k, each in enumerate(members, 1)
+        ),
+        "Each board's own folder has its ports, its parts list and its acceptance sheet.",
     )
     layout = Layout(
         plot.layers["top_copper"], plot.outline, plot.outline, tuple(plot.vias), (), plot.stackup, holes=plot.holes

@@ -56,7 +56,7 @@ def panel_of(members: Sequence[Member], titled: Titled) -> Panel:
     routed = shapely.union_all([each.buffer(GAP_MM, join_style="mitre") - each for each in outlines])
     outline = shapely.set_precision(frame - (routed - shapely.union_all(tabs)), 1e-4).simplify(1e-5)
     low, high = RAIL_MM / 2, size[1] - RAIL_MM / 2
-    holes += [Via(x, y, TOOLING_MM) for x in (5.0, size[0] - 5) for y in (low, high)]
+    holes[:0] = [Via(x, y, TOOLING_MM) for x in (5.0, size[0] - 5) for y in (low, high)]
     dots = [fiducial(at) for at in ((10, low), (size[0] - 10, low), (10, high))]
     layers = {
         key: tuple(

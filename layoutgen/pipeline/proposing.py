@@ -59,7 +59,7 @@ def _check_fittings(spec: Spec, design: Candidate[Cell]) -> None:
     for each in check_screws(artwork_of(layout).holes or (), layout.copper):
         raise InputError(
             f"{place}.mounting_holes: the hole at ({each.x_mm:g}, {each.y_mm:g}) mm is on the circuit: "
-            f"{each.message}; move it, enlarge the board, or give a count and let the tool place them"
+            f"{each.message}; move it or the ports, enlarge the board, or give a count of holes"
         )
     if isinstance(wanted.holes, int) and len(layout.holes) < wanted.holes:
         raise InputError(

@@ -45,7 +45,10 @@ def acceptance_files(outcome: Outcome, part: Part, titled: Titled) -> dict[str, 
         side = "above" if column.name == "insertion_loss" else "below"
         how = f"{', '.join(own[:6])}{' and the others' * (len(own) > 6)} must stay {side} -{column.goal.wanted:g} dB"
         expected = f" Computed: {column.text(outcome.achieved[column.key])}." if column.key in outcome.achieved else ""
-        title = f"{column.name.replace('_', ' ').capitalize()} of {column.text(column.goal.wanted)} in {column.band}"
+        wanted = (
+            f"at {'least' if column.goal.met_by(2 * column.goal.wanted) else 'most'} {column.text(column.goal.wanted)}"
+        )
+        title = f"{column.name.replace('_', ' ').capitalize()} of {wanted} in {column.band}"
         limits.append(f"{title}: {how if own else OTHERWISE[column.name]}.{expected}")
     edges = [edge for goal in card.goals for edge in goal.band.sweep(2, 0.05)]
     step = min(goal.band.high_hz - goal.band.low_hz for goal in card.goals) / 40
@@ -88,11 +91,13 @@ def _connections(outcome: Outcome, part: Part, measured: list[str]) -> Iterator[
         yield "Solder the lid to its land all round. The board is tuned for it, and misses its limits without it."
     else:
         yield "Keep the board's top side 20 mm clear of metal and of hands."
+    if outcome.noun != "part" and not getattr(part.shape, "launches", ()):
+        yield "There are no connectors: solder each cable's centre to its line, and its shield to the bare patch below."
     if outcome.antennas:
-        yield "Connect each antenna to the port with its number, in its final place and housing."
+        yield "Connect antenna 1 to the port marked antenna1, and so on, each in its final place and housing."
         yield from feed_notes(outcome)
-        if part.cables_mm:
-            yield f"Use cables of {' and '.join(f'{mm:.1f}' for mm in part.cables_mm)} mm to the antennas."
+        for k, mm in enumerate(part.cables_mm, 1):
+            yield f"The cable to antenna {k} is {mm:.1f} mm long, as parts.csv specifies it."
     yield (
         "Calibrate at the ends of the test cables, and connect "
         + ", ".join(f"analyser port {k} to {name}" for k, name in enumerate(measured, 1))

@@ -43,7 +43,7 @@ def entry_of(folder: Path) -> Entry:
         raise report.error("files: network is missing")
     met = stored.get("status") == "met" and not stored.get("drc")
     return Entry(
-        one_line(report.name),
+        one_line(f"{report.name}, rev {stored.get('revision', 1)}, from {folder.resolve().name}"),
         report.evidence,
         met,
         figures,
@@ -119,7 +119,7 @@ def draw_comparison(entries: Sequence[Entry]) -> Figure:
     ):
         marked = sorted((goal for goal in goals if goal.name in names), key=lambda goal: goal.wanted)
         for goal in marked:
-            axes.plot(goal.band.sweep(2) / axis.scale, [-goal.wanted] * 2, color="#b42318", lw=1)
+            axes.plot(goal.band.sweep(2) / axis.scale, [-goal.wanted] * 2, color="black", lw=1)
         axes.set(
             title=heading,
             xlabel=f"Frequency ({axis.unit})",

@@ -14,6 +14,7 @@ from layoutgen.progress import Progress
 from layoutgen.tuning.verified import Verified
 
 POINTS = 1201
+NEAR_BAND_ONLY = "A draft holds only near its band: it may lack spurious pass bands and leakage."
 
 
 def widened(verified: Verified[Cell], sweeps: Sequence[Floats], band: Band, progress: Progress) -> tuple[Response, str]:
@@ -34,4 +35,5 @@ def widened(verified: Verified[Cell], sweeps: Sequence[Floats], band: Band, prog
     # Where nothing is lost, a solver's error can show as a little gain, which would make a simulation unstable.
     u, sizes, v = np.linalg.svd(whole.s)
     s = np.where(sizes[:, :1, None] > 1, u * np.minimum(sizes, 1 - 1e-8)[:, None] @ v, whole.s)
-    return Response(whole.hertz, s), f"Solved for the sweep: {', '.join(sources)}." * bool(sources)
+    remark = f"Solved for the sweep: {', '.join(sources)}." * bool(sources) if verified.evidence else NEAR_BAND_ONLY
+    return Response(whole.hertz, s), remark

@@ -149,6 +149,16 @@ def test_screws_and_fiducials_leave_the_response_alone(cases, tmp_path, case):
     assert np.abs(with_them - without).max() < 0.005
 
 
+def test_the_circuit_keeps_away_from_holes_in_a_fixed_area():
+    places = [[f"{x} mm", f"{y} mm"] for x in (4, 56) for y in (4, 41)]
+    for wanted in (places, 4):
+        design = layoutgen.design(KEYS | {"board": {"width": "60 mm", "height": "45 mm", "mounting_holes": wanted}})
+        (own,) = design._proposal.candidates
+        assert all(
+            max(min(h.x_mm, 60 - h.x_mm), min(h.y_mm, 45 - h.y_mm)) < 4.1 for h in own.cell.shape(own.dimensions).holes
+        )
+
+
 def test_a_hole_on_the_copper_is_refused():
     board = {"width": "30 mm", "height": "30 mm", "ports": {"input": ["0 mm", "15 mm"], "output": ["30 mm", "15 mm"]}}
     with pytest.raises(layoutgen.InputError, match=r"mounting_holes: .* \(3, 15\) mm"):

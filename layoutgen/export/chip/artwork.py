@@ -76,7 +76,15 @@ def marking(job: ChipJob) -> dict[str, File]:
     """The fired top face, for a laser or an ink with no metal. A dot lies over terminal 1."""
     layer, face = DataLayer("Legend,Top"), job.chip.outline.buffer(-0.15, join_style="mitre")
     dot = shapely.Point(face.bounds[0] + 0.12, 0).buffer(0.12, 4)
-    fill(layer, [dot, *marks(face - dot.buffer(0.1), [(line, (0, 0)) for line in job.marked], (0.5, 0.4, 0.3))])
+    fill(
+        layer,
+        [
+            dot,
+            *marks(
+                face - dot.buffer(0.1), [(line.removesuffix(" chip"), (0, 0)) for line in job.marked], (0.5, 0.4, 0.3)
+            ),
+        ],
+    )
     return {"chip_marking": text_file(f"chip/{job.stem}-fired-marking.gbr", *commands(job, layer))}
 
 

@@ -17,7 +17,7 @@ from layoutgen.geometry.stackup import Dielectric
 
 AROUND_MM, STEP_MM = 24.0, 9.0  # on paper: round the view, and from it to a dimension line
 SCALES = (0.125, 0.2, 0.25, 0.5, 1, 1.25, 1.5, 2, 2.5)
-MOST_LISTED = 12
+MOST_LISTED = 16
 
 
 def files(plot: Plot, critical: Sequence[Critical]) -> dict[str, File]:
@@ -54,7 +54,7 @@ def _view(plot: Plot, critical: Sequence[Critical]) -> Sheet:
         taken = sheet.label(words, at, radius, taken)
     for k, each in enumerate(critical, 1):
         sheet.circle(each.at, 0.8 * scale, "DIMENSIONS")
-        taken = sheet.label(f"C{k}", each.at, 4 * scale, taken, leader=True)
+        taken = sheet.label(chr(64 + k), each.at, 4 * scale, taken, leader=True)
     sheet.dimension((left, top), (right, top), top + STEP_MM * scale)
     sheet.dimension((left, bottom), (left, top), left - STEP_MM * scale, upright=True)
     caption = f"Top copper, from above. The lower left corner is at X {left:z.3f}, Y {bottom:z.3f} in the Gerber files."
@@ -74,10 +74,13 @@ def _tables(sheet: Sheet, plot: Plot, critical: Sequence[Critical]) -> None:
     sheet.table("Notes", [(f"{k}. {note}",) for k, note in enumerate(notes, 1)])
     if critical:
         rows = [
-            (f"C{k}", each.name, *(f"{mm:.3f}" for mm in (each.mm, *each.limits_mm)))
+            (chr(64 + k), each.name, *(f"{mm:.3f}" for mm in (each.mm, *each.limits_mm)))
             for k, each in enumerate(critical, 1)
         ]
-        sheet.table("Inspect at the foot of the copper", [("", "Width or gap", "Drawn", "Least", "Most"), *rows])
+        sheet.table(
+            "Limits for acceptance, measured at the base of the copper",
+            [("", "Width or gap", "Nominal", "Min", "Max"), *rows],
+        )
     layers = [
         (
             name,
@@ -97,8 +100,9 @@ def _tables(sheet: Sheet, plot: Plot, critical: Sequence[Critical]) -> None:
     places += [
         (f"P{each.pin}", each.net, *each.shape.centroid.coords[0]) for each in plot.lands if len(plot.lands) <= 6
     ]
+    more = [("", "others", "see the", "drill file")] * (len(places) > MOST_LISTED)
     if rows := [(tag, what, f"{x - left:.2f}", f"{y - bottom:.2f}") for tag, what, x, y in places[:MOST_LISTED]]:
-        sheet.table("Holes and ports' pads, from the lower left corner", [("", "", "X", "Y"), *rows])
+        sheet.table("Holes and ports' pads, from the lower left corner", [("", "", "X", "Y"), *rows, *more])
 
 
 def _large(plot: Plot) -> list[Via]:

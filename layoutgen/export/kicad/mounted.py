@@ -55,7 +55,7 @@ def mounted_footprint(
         site,
         (*each.centre, turn),
         version,
-        node("descr", quoted(each.description if each.kind == "chip" else f"0402 RF {each.kind}")),
+        node("descr", quoted(f"{each.description}. {order.stamp}." if each.kind == "chip" else f"0402 RF {each.kind}")),
         "(attr smd)",
         legend("reference", part.reference if site else "REF**", (0, -top), TEXT_MM),
         legend("value", part.value if site else part.symbol, (0, top), TEXT_MM),

@@ -10,7 +10,7 @@ from layoutgen.components.microstrip.line_models import BEND_SHORTENING
 from layoutgen.components.microstrip.lines import Lead
 from layoutgen.model.parameter import SPARE_MM
 from layoutgen.placement.board.arrangement import Arrangement
-from layoutgen.placement.board.fittings import LAND_MM, beyond_lid_mm
+from layoutgen.placement.board.fittings import HEAD_MM, LAND_MM, beyond_lid_mm
 from layoutgen.placement.board.routes import held_legs
 from layoutgen.placement.board.site import SIDES, reach
 from layoutgen.placement.board.spacing import Boxes
@@ -129,7 +129,16 @@ class Constraints:
             elif site.area:
                 beyond = self.mm[edge] - reach(site.area, side)
                 within += [beyond + SPARE_MM, self.border_mm - beyond]
+                copper = self.reaches[SIDES.index(side)] @ np.array([*self.mm.values(), 1 + self._zero])
+                within += [limit - each for limit in self._short_of_screws(side)[:1] for each in copper]
         if not (site.ports or site.area):
             origin = next((origin for origin, _ in self.positions.blocks.values()), self.mm["x"] + 1j * self.mm["y"])
             closures += [np.real(origin), np.imag(origin)]
         self.closures, self.within_area = self.rows(closures), self.rows(within)
+
+    def _short_of_screws(self, side: complex) -> list[float]:
+        """How far the copper may reach toward a side, for each screw in that side's third of the area."""
+        outer, inner = (sign * reach(self.site.area or (), sign * side) for sign in (1, -1))
+        room = HEAD_MM + self.arrangement.circuit.models.clearance_mm + 0.5
+        places = ((each / side).real for each in self.site.screws)
+        return sorted(place - room for place in places if place > outer - (outer - inner) / 3)

@@ -38,6 +38,9 @@ def place(
         distinct = {round(start.cost, 4): start for start in starts[::-1] if start}
         found += [_descended(distinct[cost], options, wanted, play_mm) for cost in sorted(distinct)[:MOST_POSES]]
     best = min((each for each in found if each.sound), key=lambda each: round(each.cost, 4), default=None)
+    if not best and site.screws:
+        # The circuit may still fit between them, which is checked once it is drawn.
+        return place(circuit, replace(site, screws=()), wanted, symmetric, play_mm)
     return Placement(best.arrangement, best.variables) if best else None
 
 

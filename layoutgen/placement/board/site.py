@@ -11,7 +11,7 @@ from layoutgen.components.microstrip import launch
 from layoutgen.components.microstrip.line_models import LineModels
 from layoutgen.errors import InputError
 from layoutgen.geometry.layout import Layout
-from layoutgen.inputs.board import NO_FITTINGS, Fittings
+from layoutgen.inputs.board import HOLE_MM, NO_FITTINGS, Fittings
 from layoutgen.inputs.document import suggestion
 from layoutgen.inputs.spec import Spec
 from layoutgen.inputs.text import quoted
@@ -44,12 +44,13 @@ class FixedPort:
 
 @dataclass(frozen=True)
 class Site:
-    """`area` is two opposite corners."""
+    """`area` is two opposite corners. The circuit keeps away from any side of it that has one of the `screws`."""
 
     connectors: bool = False
     ports: Mapping[str, FixedPort] = field(default_factory=dict)
     area: tuple[complex, complex] | None = None
     fittings: Fittings = NO_FITTINGS
+    screws: tuple[complex, ...] = ()
 
     def freed(self) -> "Site":
         """With nothing fixed in place."""
@@ -58,7 +59,8 @@ class Site:
 
     def turned(self, turn: Turn) -> "Site":
         ports = {name: FixedPort(turn(port.at), turn(port.facing), port.on_edge) for name, port in self.ports.items()}
-        return replace(self, ports=ports, area=self.area and (turn(self.area[0]), turn(self.area[1])))
+        area = self.area and (turn(self.area[0]), turn(self.area[1]))
+        return replace(self, ports=ports, area=area, screws=tuple(map(turn, self.screws)))
 
     @property
     def antenna_distance_mm(self) -> float:
@@ -116,7 +118,11 @@ def site_of(spec: Spec, models: LineModels, names: Sequence[str]) -> Site:
         ports[name] = FixedPort(places[name], facing, own[facing] <= spec.process.rules.copper_to_edge_mm)
         if connectors and not ports[name].on_edge:
             raise InputError(f"{spec.source}: {key}: {name} has a connector, so it must lie on an edge; move it there")
-    return Site(connectors, ports, area, spec.board.fittings)
+    holes = spec.board.fittings.holes
+    if isinstance(holes, int):
+        near = HOLE_MM + 0.5
+        holes = ((near, near), (size[0] - near, size[1] - near)) if size and holes else ()
+    return Site(connectors, ports, area, spec.board.fittings, tuple(complex(*each) for each in holes))
 
 
 def no_room(site: Site, free: Layout) -> str:

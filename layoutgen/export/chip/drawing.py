@@ -1,115 +1,107 @@
 """The stack-up drawing: the tapes and the terminals, then every level, then the panel."""
 
-import io
-import textwrap
-import warnings
+import math
 
-from matplotlib.axes import Axes
-from matplotlib.backends.backend_pdf import PdfPages
-from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
-from shapely import Polygon
+import shapely
 
 from layoutgen.export.chip.job import ChipJob
 from layoutgen.export.chip.notes import facts
-from layoutgen.export.contours import corners, keyholed
+from layoutgen.export.contours import Point
+from layoutgen.export.drawing.pdf import pdf_bytes
+from layoutgen.export.drawing.sheet import PAPER_MM, Sheet, scale_for
 from layoutgen.export.file import File
 
-A4_INCHES = (11.69, 8.27)
-CERAMIC, METAL, INK = "#f1ecdc", "#8b95a3", "#1c2430"
-COLUMNS = 4
+SCALES = (0.02, 0.025, 0.04, 0.05, 0.0625, 0.08, 0.1, 0.125, 0.2, 0.25, 0.5, 1, 2)
+AROUND_MM, STEP_MM = 35.0, 8.0  # on paper: round a view, and between its dimensions
 
 
 def files(job: ChipJob) -> dict[str, File]:
-    content, sheets = io.BytesIO(), (_stack_up, _levels, _panel)
-    with PdfPages(content, metadata={"CreationDate": None}) as pdf, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        for number, draw in enumerate(sheets, 1):
-            figure = Figure(figsize=A4_INCHES)
-            heading = f"{job.title}: {draw(figure, job)}. Millimetres, not to scale. Sheet {number} of {len(sheets)}."
-            figure.text(0.04, 0.96, heading, weight="bold", va="top", wrap=True, parse_math=False)
-            figure.text(0.04, 0.02, "\n".join(job.notes), color="#b42318", size=8, wrap=True, parse_math=False)
-            pdf.savefig(figure)
-    return {"stack_up": File(f"chip/{job.stem}-stack-up.pdf", content.getvalue())}
+    sheets = {"stack-up and terminals": _stack_up(job), "printed levels": _levels(job), "green panel": _panel(job)}
+    block = (f"Process: {job.process.name}", "In mm. Every view is from above, unless it says otherwise.")
+    pages = [
+        (sheet.drawing, sheet.finish(job, name, block, number, len(sheets)), sheet.scale)
+        for number, (name, sheet) in enumerate(sheets.items(), 1)
+    ]
+    return {"stack_up": File(f"chip/{job.stem}-stack-up.pdf", pdf_bytes(pages))}
 
 
-def _stack_up(figure: Figure, job: ChipJob) -> str:
-    chip, levels, half = job.chip, job.chip.levels_mm, job.chip.length_mm / 2
-    side = figure.add_axes((0.04, 0.36, 0.52, 0.54))
-    side.set(xlim=(-1.15 * half, 2.5 * half), ylim=(-0.1 * levels[-1], 1.1 * levels[-1]))
-    side.set_axis_off()
-    side.set_title("Seen through the long side, FIRED", size=9, loc="left")
-    for tape in job.tapes:
-        low, thick = levels[tape - 1], chip.tapes_mm[tape - 1]
-        side.add_patch(Rectangle((-half, low), 2 * half, thick, facecolor=CERAMIC, edgecolor="#c9c1a5", lw=0.5))
-        words = f"Tape {tape}: {thick:g} fired, {job.green_mm(tape):.3f} green"
-        side.text(1.05 * half, low + thick / 2, words, size=min(8, 110 / len(job.tapes)), va="center")
-    for via in chip.vias:
-        corner = via.x_mm - via.diameter_mm / 2, levels[via.tape - 1]
-        side.add_patch(Rectangle(corner, via.diameter_mm, chip.tapes_mm[via.tape - 1], facecolor=METAL))
-    for level, metal in enumerate(chip.metals):
-        for piece in metal:
-            side.plot(piece.bounds[::2], [levels[level]] * 2, color=INK, lw=1.5, solid_capstyle="butt")
-    _dimension(side, (-1.08 * half, 0), (-1.08 * half, levels[-1]))
-
-    plan = _plan(figure.add_axes((0.58, 0.36, 0.39, 0.54)), chip.outline, chip.metals[0], 0.2)
-    plan.set_title("Terminals, seen through the top, FIRED", size=9, loc="left")
+def _stack_up(job: ChipJob) -> Sheet:
+    chip, levels = job.chip, job.chip.levels_mm
+    sheet = _sheet(chip.length_mm, chip.width_mm + levels[-1], rows=2)
+    half, top, step = chip.length_mm / 2, chip.width_mm / 2, STEP_MM * sheet.scale
+    _view(sheet, (half, top), "Terminals, seen through the top, FIRED", (-half, top + 2 * step))
+    sheet.shape(chip.outline)
     for number, terminal in enumerate(chip.terminals, 1):
-        plan.text(
-            terminal.centroid.x, terminal.centroid.y, f"{number}" + ": ground" * (number == 3), ha="center", va="center"
-        )
-    (left, low, right, high), ground, top = chip.terminals[1].bounds, chip.terminals[2].bounds, chip.width_mm / 2
-    step = 0.12 * half
-    _dimension(plan, (-half, top + step), (half, top + step))
-    _dimension(plan, (-half - step, -top), (-half - step, top))
-    _dimension(plan, (half + step, low), (half + step, high))
-    _dimension(plan, (half + 2.4 * step, ground[1]), (half + 2.4 * step, ground[3]))
-    for row, (start, end) in enumerate([(left, right), (-left, left), (-right, right)]):
-        _dimension(plan, (start, -top - (1 + 1.2 * row) * step), (end, -top - (1 + 1.2 * row) * step))
+        sheet.shape(terminal)
+        sheet.text(f"{number}" + ": ground" * (number == 3), terminal.centroid.coords[0], size=1.5)
+    (left, low, right, high), ground = chip.terminals[1].bounds, chip.terminals[2].bounds
+    sheet.dimension((-half, top), (half, top), top + step)
+    sheet.dimension((-half, -top), (-half, top), -half - step, upright=True)
+    sheet.dimension((right, low), (right, high), half + step, upright=True)
+    sheet.dimension((right, ground[1]), (right, ground[3]), half + 2 * step, upright=True)
+    for row, mm in enumerate((left, right), 1):
+        sheet.dimension((-mm, low), (mm, low), -top - row * step)
+
+    _view(
+        sheet, (half, 2 * top + levels[-1] + 5 * step), "Through the long side, FIRED", (-half, levels[-1] + step / 2)
+    )
+    sheet.shape(shapely.box(-half, 0, half, levels[-1]), "DIMENSIONS")
+    for level, metal in zip(levels, chip.metals, strict=False):
+        sheet.line([(-half, level), (half, level)], "HATCH")
+        for piece in metal:
+            sheet.line([(x, level) for x in piece.bounds[::2]])
+    for via in chip.vias:
+        sides = via.x_mm - via.diameter_mm / 2, via.x_mm + via.diameter_mm / 2
+        sheet.shape(shapely.box(sides[0], levels[via.tape - 1], sides[1], levels[via.tape]), "HOLES")
+    sheet.dimension((-half, 0), (-half, levels[-1]), -half - step, upright=True)
+
     gap = abs(chip.gaps[0].live_x_mm - chip.gaps[0].return_x_mm)
-    lines = [*facts(job), f"The ground stands {gap:.3g} mm clear of terminals 1 and 2"]
-    words = "\n".join(textwrap.fill(line, 150) for line in lines)
-    figure.text(0.04, 0.31, words, size=9, va="top", linespacing=1.6, parse_math=False)
-    return "stack-up and terminals"
+    notes = [*job.notes, *facts(job), f"The ground stands {gap:.3g} mm clear of terminals 1 and 2"]
+    sheet.table("Notes", [(f"{k}. {note}",) for k, note in enumerate(notes, 1)])
+    tapes = [(str(tape), f"{chip.tapes_mm[tape - 1]:g}", f"{job.green_mm(tape):.3f}") for tape in reversed(job.tapes)]
+    sheet.table("Tapes, from the top", [("Tape", "Fired", "Green"), *tapes])
+    return sheet
 
 
-def _levels(figure: Figure, job: ChipJob) -> str:
+def _levels(job: ChipJob) -> Sheet:
     chip = job.chip
     printed = [level for level, metal in enumerate(chip.metals) if metal]
-    columns = max(COLUMNS, round(len(printed) ** 0.5))
-    grid = figure.add_gridspec(-(-len(printed) // columns), columns, left=0.04, right=0.97, top=0.88, bottom=0.07)
+    columns, (across, down) = math.ceil(len(printed) ** 0.5), (1.15 * chip.length_mm, 1.3 * chip.width_mm)
+    sheet = _sheet(columns * across, math.ceil(len(printed) / columns) * down)
     for k, level in enumerate(printed):
-        axes = _plan(figure.add_subplot(grid[k]), chip.outline, chip.metals[level], 0.02)
-        axes.set_title(f"Tape {level}: metal {level} and vias" if level else "Under tape 1: terminals", size=8)
+        caption = f"Tape {level}: metal and vias, FIRED" if level else "Under tape 1: terminals, FIRED"
+        centre = k % columns * across + chip.length_mm / 2, k // columns * down + chip.width_mm / 2
+        _view(sheet, centre, caption, (-chip.length_mm / 2, chip.width_mm / 2 + 2 * sheet.scale))
+        sheet.shape(chip.outline, "DIMENSIONS")
+        sheet.shape(shapely.MultiPolygon(chip.metals[level]), "HOLES", hatched=True)
         for via in (via for via in chip.vias if via.tape == level):
-            axes.add_patch(Circle((via.x_mm, via.y_mm), via.diameter_mm / 2, color=INK, lw=0))
-    return "printed levels from above, FIRED"
+            sheet.circle((via.x_mm, via.y_mm), via.diameter_mm)
+    return sheet
 
 
-def _panel(figure: Figure, job: ChipJob) -> str:
-    panel = job.panel
-    axes = _plan(figure.add_axes((0.04, 0.06, 0.92, 0.85)), panel.outline, panel.metals[0], 0.06)
-    for hole in panel.alignment:
-        axes.add_patch(Circle((hole.path.centroid.x, hole.path.centroid.y), hole.drill_mm / 2, color=INK, lw=0))
-    half = job.process.panel_mm / 2
-    _dimension(axes, (-half, 1.04 * half), (half, 1.04 * half))
-    return "panel of {} x {} with its alignment and dicing marks, GREEN".format(*job.counts)
+def _panel(job: ChipJob) -> Sheet:
+    half, sheet = job.process.panel_mm / 2, _sheet(job.process.panel_mm, job.process.panel_mm)
+    caption = "{} x {} chips, with the alignment and dicing marks, GREEN".format(*job.counts)
+    _view(sheet, (half, half), caption, (-half, half + 2 * STEP_MM * sheet.scale))
+    sheet.shape(job.marks.outline)
+    sheet.shape(shapely.MultiPolygon(job.marks.metals[0]), "HOLES")
+    for way, pitch in enumerate(job.pitch_mm):
+        own, other = (sorted({place[k] for place in job.places}) for k in (way, 1 - way))
+        ends = other[0] - job.pitch_mm[1 - way] / 2, other[-1] + job.pitch_mm[1 - way] / 2
+        for cut in (own[0] - pitch / 2, *(mm + pitch / 2 for mm in own)):
+            sheet.line([(cut, end)[:: 1 - 2 * way] for end in ends], "DIMENSIONS")
+    for hole in job.marks.alignment:
+        sheet.circle(hole.path.centroid.coords[0], hole.drill_mm)
+    sheet.dimension((-half, half), (half, half), half + STEP_MM * sheet.scale)
+    return sheet
 
 
-def _plan(axes: Axes, outline: Polygon, metal: tuple[Polygon, ...], margin: float) -> Axes:
-    axes.add_collection(PolyCollection([corners(outline.exterior)], facecolor=CERAMIC, edgecolor=INK, lw=0.6))
-    axes.add_collection(PolyCollection(keyholed(*metal), facecolor=METAL, lw=0))
-    axes.margins(margin)
-    axes.autoscale_view()
-    axes.set_aspect("equal")
-    axes.set_axis_off()
-    return axes
+def _sheet(width_mm: float, height_mm: float, rows: int = 1) -> Sheet:
+    around = AROUND_MM * 1.5
+    return Sheet(scale_for(lambda scale: (width_mm / scale + around, height_mm / scale + rows * around), SCALES), 3)
 
 
-def _dimension(axes: Axes, start: tuple[float, float], end: tuple[float, float]) -> None:
-    arrow = {"arrowstyle": "<->", "lw": 0.6, "shrinkA": 0, "shrinkB": 0, "mutation_scale": 6}
-    axes.annotate("", start, end, arrowprops=arrow, annotation_clip=False)
-    x, y, upright = (start[0] + end[0]) / 2, (start[1] + end[1]) / 2, start[0] == end[0]
-    size = abs(end[0] - start[0]) + abs(end[1] - start[1])
-    axes.text(x, y, f"{size:.3f}", size=8, ha="center", va="bottom", rotation=90 * upright, rotation_mode="anchor")
+def _view(sheet: Sheet, centre: Point, caption: str, at: Point) -> None:
+    """Start a view whose origin lies so far to the right of, and below, the corner of the sheet's views."""
+    sheet.origin = AROUND_MM * sheet.scale + centre[0], (PAPER_MM[1] - AROUND_MM) * sheet.scale - centre[1]
+    sheet.text(caption, at, "LEFT")

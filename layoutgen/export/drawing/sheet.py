@@ -37,7 +37,7 @@ LAYERS = {
 class Sheet:
     """`scale` is the model's millimetres for one on paper. A view is drawn from its own `origin`."""
 
-    def __init__(self, scale: float) -> None:
+    def __init__(self, scale: float, decimals: int = 2) -> None:
         self.drawing: Any = new("R2010", setup=["linetypes"], units=MILLIMETRES)
         self.space: Any = self.drawing.modelspace()
         self.scale, self.origin = scale, (0.0, 0.0)
@@ -46,7 +46,15 @@ class Sheet:
         for name, (weight, kind) in LAYERS.items():
             self.drawing.layers.add(name, lineweight=weight, linetype=kind)
         sizes = {"dimtxt": TEXT_MM, "dimasz": 1.8, "dimexe": 1.0, "dimexo": 0.8, "dimgap": 0.6}
-        style = {"dimlfac": 1, "dimdec": 2, "dimzin": 0, "dimdsep": ord("."), "dimtad": 1, "dimtih": 0, "dimtoh": 0}
+        style = {
+            "dimlfac": 1,
+            "dimdec": decimals,
+            "dimzin": 0,
+            "dimdsep": ord("."),
+            "dimtad": 1,
+            "dimtih": 0,
+            "dimtoh": 0,
+        }
         self.drawing.dimstyles.new("MM", dxfattribs={key: mm * scale for key, mm in sizes.items()} | style)
         self.table_top = PAPER_MM[1] - MARGIN_MM - 2
 
@@ -143,7 +151,7 @@ class Sheet:
     ) -> tuple[float, float, float, float]:
         """Draw the frame and the title block, and give the paper's bounds. Long tables lengthen the paper.
 
-        `block` has the title block's first three lines.
+        `block` has the title block's first lines.
         """
         self.origin = 0.0, 0.0
         bottom = min(MARGIN_MM, self.table_top - TITLE_MM)
@@ -154,7 +162,7 @@ class Sheet:
         ratio = f"1:{self.scale:g}" if self.scale >= 1 else f"{1 / self.scale:g}:1"
         lines = (
             *block,
-            f"Scale {ratio} on paper {PAPER_MM[0]:g} mm wide. Views are named.",
+            f"Scale {ratio} on paper {PAPER_MM[0]:g} mm wide",
             f"Sheet {number} of {count}. Drawn by layoutgen {__version__}; computed, not measured.",
         )
         title = f"{'DRAFT, do not order: ' * job.draft}{job.title}, rev {job.identity.revision}: {name}"

@@ -79,7 +79,8 @@ def _check_build(folder: Path, process: ProcessSource | None) -> RuleCheck:
     rules = (*report.rules, False) if report.rules and (for_chip or not process) else _rules(process, folder)
     board = check_board(report, *rules)
     if "chip" not in report.files:
-        return board
+        variants = sorted(report.parent for report in folder.glob(f"board-*/{REPORT}"))
+        return sum((_within(_check_build(each, process), each) for each in variants), board)
     return _within(_check_chip(folder / _CHIP.parent, process if for_chip else None), _CHIP.parent) + board
 
 
@@ -98,7 +99,7 @@ def _check_housing(folder: Path, process: ProcessSource | None) -> RuleCheck:
 
 
 def _within(checked: RuleCheck, subfolder: Path) -> RuleCheck:
-    """Prefix the subfolder's name to its files' paths, and to a filter's findings."""
+    """Prefix the subfolder's name to its files' paths, and to the findings of any but a chip."""
     start = f"{subfolder.name}: " * (subfolder != _CHIP.parent)
     return replace(
         checked,

@@ -19,7 +19,7 @@ from layoutgen.inputs.report import AnyKeys, GoalsReport, MemberReport
 from layoutgen.inputs.stored import REPORT, read_stored
 from layoutgen.inputs.text import noting_reads, one_line
 from layoutgen.panels.boards import board_panel
-from layoutgen.panels.bracket import Variant, boards_for, chances, offsets_for
+from layoutgen.panels.bracket import Variant, boards_for, chances, covered, offsets_for
 from layoutgen.panels.chips import chip_panel
 from layoutgen.panels.frame import check_size
 from layoutgen.panels.members import members_of, reports_of
@@ -57,13 +57,12 @@ def panel(
     if any(out.resolve() == each.folder.resolve() for each in given):
         raise InputError(f"{out}: this is one of the panel's builds; choose another output folder")
     check_writable(out)
-    of_chips, reports, alone = all(each.chip for each in given) and not carriers, given, None
+    of_chips, reports, nominal = all(each.chip for each in given) and not carriers, given, list[Variant]()
     with running_on(scheduler):
         if bracket:
             # What would refuse the panel should do so before its variants are built.
             check_size(members_of(given) * bracket)
             nominal = [_variant(each, progress) for each in given]
-            alone = chances(nominal)[1]
             both = enumerate(zip(given, nominal, strict=True))
             reports = reports_of(
                 [each for k, own in both for each in _bracketed(*own, bracket, out, k * bracket, progress)]
@@ -77,7 +76,8 @@ def panel(
         ]
         titled = Titled(f"{one_line(given[0].name)} panel", (*[DRAFT.format("panel")] * draft, *faults), draft=draft)
         own, places, files = chip_panel(reports, titled) if of_chips else board_panel(members, titled)
-        shares, share = chances([_variant(each, progress) for each in reports])
+        variants = [_variant(each, progress) for each in reports]
+        shares, share = chances(variants)
     boards = [
         {"number": k, "name": each.name, "revision": each.revision, "status": each.status, "yield": own_share}
         | {"folder": each.folder.name, "permittivity_offset": each.permittivity_offset, **place}
@@ -86,7 +86,7 @@ def panel(
     evidence = "circuit" if draft else "full-wave"
     source = "circuit model" if draft else evidence
     headline = f"The chance that at least one of the {len(boards)} works is {percent(share)} ({source})."
-    headline += "" if alone is None else f" Without the bracket it is {percent(alone)}."
+    headline += f" Without the bracket it is {percent(chances(nominal)[1])}." if nominal else ""
     data = {"format": FORMAT, "layoutgen": __version__, "name": titled.title, "kind": "panel"}
     data |= {
         "technology": "ltcc" if of_chips else "microstrip",
@@ -94,9 +94,10 @@ def panel(
         "evidence": evidence,
     }
     data |= {"headline": headline, "warnings": list(titled.notes), "yield": share, "boards": boards, **own}
-    data |= ({} if alone is None else {"yield_without_bracket": alone}) | {
-        "files": {key: file.path for key, file in files.items()}
-    }
+    if nominal:
+        data |= {"yield_without_bracket": chances(nominal)[1]}
+        data |= {"permittivity_range": covered(variants), "permittivity_range_without_bracket": covered(nominal)}
+    data["files"] = {key: file.path for key, file in files.items()}
     contents = {file.path: file.content for file in files.values()} | {REPORT: report_text(data).encode()}
     return written(out, contents | {SUMMARY: "\n".join(_summary(data)).encode()}, ())
 
@@ -126,7 +127,7 @@ def _bracketed(
     keys.pop("antenna_pitch", None)
 
     def request(offset: float, board: dict[str, Any], draft: bool) -> Request[Any]:
-        step = f"{100 * offset:+.1f}%"
+        step = f"{100 * abs(offset):.1f}% {'low' if offset < 0 else 'high'}" if offset else "nominal"
         own = {"name": f"{report.name[:80]} {step}", "permittivity_offset": f"{100 * offset:g} %", "board": board}
         own |= {"marking": f"{keys['marking'][:80]} {step}"} if keys.get("marking") else {}
         with noting_reads() as inputs:
@@ -156,6 +157,9 @@ def _summary(data: dict[str, Any]) -> Iterator[str]:
         for each in data["boards"]
     ]
     yield from aligned([("", "goals", "works"), *rows])
+    if all(ranges := [data.get(f"permittivity_range{key}") for key in ("", "_without_bracket")]):
+        within, alone = ("{:+.1%} to {:+.1%}".format(*each).replace("%", " %") for each in ranges if each)
+        yield f"The bracket covers a permittivity at least {within} off nominal, and the single board {alone}."
     yield "Panel: {:g} x {:g} mm.".format(*data["size_mm"])
     yield from (
         f"Rule {each['code']} at ({each['x_mm']}, {each['y_mm']}) mm: {each['message']}" for each in data["drc"]

@@ -55,6 +55,19 @@ def chances(variants: Sequence[Variant], seed: int = 0) -> tuple[list[float], fl
     return np.mean(works, axis=1).tolist(), float(np.any(works, axis=0).mean())
 
 
+def covered(variants: Sequence[Variant]) -> tuple[float, float] | None:
+    """The shares by which the permittivity alone may be off, downward and upward, with one of the boards working."""
+    shares = np.linspace(0, 2 + TRUSTED, 351)
+    reached = [
+        np.cumprod(np.any([each.works(np.outer(way * shares, each.laminate)) for each in variants], axis=0)).sum()
+        for way in (-1, 1)
+    ]
+    if not (all(reached) and variants[0].limit):
+        return None
+    low, high = (round(variants[0].limit * float(shares[count - 1]), 4) for count in reached)
+    return -low, high
+
+
 def offsets_for(nominal: Variant, count: int) -> list[float]:
     """As far apart as leaves no permittivity between two at which both miss, and no wider than the spread needs."""
     shares = np.linspace(-TRUSTED, TRUSTED, 121)

@@ -137,6 +137,10 @@ def test_the_chance_of_a_bracket_is_the_normal_distributions(monkeypatch):
     (_, alone, _), together = bracket.chances([bracket.Variant(None, varied, each) for each in offsets])
     within = 2 * scipy.stats.norm.cdf(np.array([0.01, offsets[2] + 0.01]) / (0.04 / 3)) - 1
     assert [alone, together] == pytest.approx(within, abs=0.015)
+    reach = offsets[2] + 0.01
+    assert bracket.covered([bracket.Variant(None, varied, each) for each in offsets]) == pytest.approx(
+        (-reach, reach), abs=1e-3
+    )
 
 
 def test_a_panel_of_two_processes_or_too_large_is_refused(builds, tmp_path):

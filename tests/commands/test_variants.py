@@ -23,6 +23,7 @@ from layoutgen.circuit.matrix import from_couplings
 from layoutgen.cli import app
 from layoutgen.em.solver import solve
 from layoutgen.export.spice import spice_file
+from layoutgen.geometry.layout import Via
 
 SPEC = """
 kind = "filter"
@@ -139,13 +140,15 @@ def test_screws_and_fiducials_leave_the_response_alone(cases, tmp_path, case):
     keys = tomllib.loads((cases / f"{case}.toml").read_text()) | {"board": {"mounting_holes": 4, "fiducials": True}}
     keys |= {"antennas": cases / keys["antennas"]} if "antennas" in keys else {}
     built = layoutgen.build(keys, tmp_path, draft=True)
-    made, hertz = read_build(tmp_path).as_made(), np.linspace(*built.report["goals"][0]["band_hz"], 21)
-    heads = [shapely.Point(each.x_mm, each.y_mm).buffer(2.75, 3) for each in made.holes]
-    screwed = replace(made, copper=(*made.copper, *heads), vias=(*made.vias, *made.holes))
-    away = shapely.MultiPoint(made.fiducials)
+    made, hertz = read_build(tmp_path), np.linspace(*built.report["goals"][0]["band_hz"], 21)
+    screws = [Via(**each) for each in built.report["mounting_holes"]]
+    heads = [shapely.Point(each.x_mm, each.y_mm).buffer(2.75, 3) for each in screws]
+    screwed = replace(made, copper=(*made.copper, *heads), vias=(*made.vias, *screws))
+    away = shapely.MultiPoint(built.report["fiducials_mm"])
     plain = replace(made, copper=tuple(each for each in made.copper if not each.intersects(away)))
     with_them, without = (solve(each, hertz, "normal").response.s for each in (screwed, plain))
-    print(np.abs(with_them - without).max(), len(made.copper), len(plain.copper), len(heads))
+    assert len(screwed.copper) == len(plain.copper) + 7
+    print(np.abs(with_them - without).max())
     assert np.abs(with_them - without).max() < 0.005
 
 

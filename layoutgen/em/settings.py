@@ -14,6 +14,7 @@ MeshName = Literal["draft", "normal", "fine"]
 MOST_FACTOR_BYTES = 8e9
 MOST_TRIANGLES = 40_000  # their factors would pass that on the normal mesh, and this is known far sooner
 _SMALLER = "ask for a smaller part, or for a --draft, which needs no mesh"
+MOST_UNEXPLAINED = 0.01  # of the energy in a sweep's last correction, on the scale of S
 REACTIVE_WALL = 4.5  # its admittance over free space's; at 1 it carries surface waves that stall a sweep
 
 

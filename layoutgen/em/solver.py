@@ -11,7 +11,7 @@ from layoutgen.circuit.algebra import behind
 from layoutgen.circuit.response import Response
 from layoutgen.em.ports import calibration
 from layoutgen.em.sensitivity import Sensitivity
-from layoutgen.em.settings import REACTIVE_WALL, RESOLUTIONS, MeshName
+from layoutgen.em.settings import MOST_UNEXPLAINED, REACTIVE_WALL, RESOLUTIONS, MeshName
 from layoutgen.geometry.layout import Layout
 
 SOLVER_VERSION = 2  # raise it whenever the same layout would solve differently, to retire cached results
@@ -55,7 +55,7 @@ def solve(
     The board is as its stack-up and its mask make it, and the reference planes are its lines' ends. The gaps that
     parts are mounted across are ports too, after the layout's own. `currents` are found where port 1 is best matched.
     """
-    whole = SOLVER_VERSION, RESOLUTIONS[mesh], REACTIVE_WALL, layout, hertz, derivatives_at
+    whole = SOLVER_VERSION, RESOLUTIONS[mesh], REACTIVE_WALL, MOST_UNEXPLAINED, layout, hertz, derivatives_at
     description = described(whole) + " with currents" * currents
     kept = cached_arrays(description, partial(_compute, layout, hertz, mesh, derivatives_at, currents))
     picture = Currents(float(kept["at_hz"]), kept["bounds_mm"], kept["amperes_per_m"]) if currents else None

@@ -1,6 +1,6 @@
 """A board's whole frequency sweep from one factorisation."""
 
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from layoutgen.em.factors import Factors
 from layoutgen.em.model import Model
 from layoutgen.em.operator import Operator, Stack
 from layoutgen.em.reduction import ReducedModel, reduction_steps
-from layoutgen.em.settings import REACTIVE_WALL, check_factor_bytes, port_factor, wavenumber
+from layoutgen.em.settings import MOST_UNEXPLAINED, REACTIVE_WALL, check_factor_bytes, port_factor, wavenumber
 from layoutgen.errors import LayoutgenError
 
-MOST_BLOCKS = 24
+MOST_BLOCKS, MOST_STALLS = 24, 3
 TOLERANCE = 3e-3  # the largest change in S that one more block may still make
 SPOT_TOLERANCE = 2e-4  # at one frequency, as in a calibration, which subtracts one solve from another
 WIDE_BOX = 1.5  # square wavelengths
@@ -47,11 +47,20 @@ def _grow(model: Model, factors: Factors, hertz: Floats) -> ReducedModel | None:
     """The first reduced model that converges, if any does. Each block is the factors' answer to the true residual."""
     shape, stack, ports = (*model.free.shape, -1), Stack(model.operators), model.ports.reshape(model.free.size, -1)
 
+    last: dict[str, Floats] = {}
+
     def solve(load: Floats | Complexes) -> Floats:
-        return factors.solve(load.reshape(shape)).reshape(len(ports), -1).view(float)
+        last["block"] = factors.solve(load.reshape(shape)).reshape(len(ports), -1).view(float)
+        return last["block"]
+
+    def unexplained() -> float:
+        """The electric energy of the last block, on the scale of S. It stays large where a projection has stalled."""
+        masses = np.maximum(-model.weights(last["hertz"])[0].real, 0)
+        energies = np.tensordot(masses, stack.project(last["block"].T.copy(), last["block"]), axes=1).diagonal()
+        return float(np.abs(port_factor(last["hertz"])[0] * energies).max())
 
     def residual(reduced: ReducedModel, _: Floats, worst: Floats) -> Complexes:
-        x = reduced.coordinates(worst)[0]
+        x, last["hertz"] = reduced.coordinates(worst)[0], worst
         currents = np.eye(x.shape[1]) - port_factor(worst)[0] * reduced.ports.T @ x
         load: Complexes = (ports @ currents.view(float)).view(complex).reshape(shape)
         load -= stack.weighted(model.weights(worst)[0], reduced.field(x))
@@ -61,4 +70,6 @@ def _grow(model: Model, factors: Factors, hertz: Floats) -> ReducedModel | None:
     samples = np.interp(np.linspace(0, len(hertz) - 1, 21), np.arange(len(hertz)), hertz)
     tolerance = TOLERANCE if len(hertz) > 1 else SPOT_TOLERANCE
     steps = reduction_steps(ports, model.weights, solve, stack.project, residual, samples, MOST_BLOCKS)
-    return next((reduced for reduced, _, change in steps if change.max() < tolerance), None)
+    # S can stand still while a resonator that no port touches is missing, so a small change alone proves nothing.
+    settled = (reduced for reduced, _, change in steps if change.max() < tolerance)
+    return next((reduced for reduced in islice(settled, MOST_STALLS) if unexplained() < MOST_UNEXPLAINED), None)

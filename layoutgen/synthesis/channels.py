@@ -15,7 +15,8 @@ from layoutgen.synthesis.objective import Conditions, softened
 from layoutgen.synthesis.optimisers import Merit
 
 SKIRTS, TETHERED = 4.0, 2.5  # in half widths of a band, from its centre
-WIDEST_SWEEP, POINTS = 2.0, 301
+POINTS = 301
+APART = 1.3  # one sweep converges slowly on resonators whose frequencies differ by more than this ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +39,11 @@ class DiplexerObjective:
         return [_within(band, SKIRTS) for band in self.scorecard.bands]
 
     def sweeps(self) -> list[Floats]:
-        """Closest together about each band. A wide one is cut in the middle of its widest gap."""
+        """Closest together about each band. Bands far apart are parted in the middle of their widest gap."""
         span, centres = Band.spanning(self.windows()), np.sort([band.centre_hz for band in self.scorecard.bands])
         parts = [span.sweep(POINTS), *(each.sweep(POINTS) for each in self.windows())]
         hertz = np.unique(np.concatenate(parts).round(-4))
-        if span.high_hz <= WIDEST_SWEEP * span.low_hz:
+        if centres[-1] <= APART * centres[0]:
             return [hertz]
         gap = np.diff(np.log(centres)).argmax()
         return np.split(hertz, [np.searchsorted(hertz, np.sqrt(centres[gap] * centres[gap + 1]))])

@@ -13,7 +13,7 @@ from layoutgen.artwork.folder import read_build
 from layoutgen.circuit.algebra import chain_from_s
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.components.microstrip.fixtures import Bench
-from layoutgen.em import solver, sweep
+from layoutgen.em import reduction, solver, sweep
 from layoutgen.em.model import discretise
 from layoutgen.em.ports import PROBE
 from layoutgen.em.settings import RESOLUTIONS
@@ -238,6 +238,18 @@ def test_a_sweep_that_real_factors_cannot_settle_is_done_with_complex_ones(monke
     monkeypatch.setattr(sweep, "_grow", unsettled_at_first)
     assert swept(shorted_stub(), BAND) == pytest.approx(expected, abs=sweep.TOLERANCE)
     assert kinds == [float, complex]
+
+
+def test_a_sweep_that_has_stalled_is_not_taken_for_settled(monkeypatch):
+    """Every block after the first is noise, which leaves S where it was, and wrong."""
+    honest, noise = reduction._orthonormal, np.random.default_rng(0)
+
+    def stalled(block, basis):
+        return honest(noise.normal(size=block.shape) * (block != 0) if len(basis) else block, basis)
+
+    monkeypatch.setattr(reduction, "_orthonormal", stalled)
+    with pytest.raises(LayoutgenError, match="did not converge"):
+        solve(shorted_stub(30), np.linspace(2e9, 4e9, 21), "draft")
 
 
 def test_a_sweep_that_never_settles_is_refused_with_its_span(monkeypatch):

@@ -84,6 +84,7 @@ def test_a_search_gives_the_same_design_on_a_cluster(cluster, cases, tmp_path):
     assert here.report == there.report
 
 
+@pytest.mark.slow
 def test_a_table_survives_the_end_of_a_worker_and_is_the_same_as_a_local_one(cluster, tmp_path, monkeypatch):
     (address, workers), told = cluster, []
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,9 @@ from layoutgen.export.folder import check_writable, write_folder
 from layoutgen.export.names import safe_name
 from layoutgen.export.spice import spice_file
 from layoutgen.export.touchstone import touchstone_text
+from layoutgen.inputs.document import read_toml
 from layoutgen.inputs.goals import GROUP_DELAY
-from layoutgen.inputs.spec import Brief, DiplexerSpec, load_spec, spec_from_mapping
+from layoutgen.inputs.spec import Brief, DiplexerSpec, origin_of, spec_from_mapping
 from layoutgen.inputs.text import noting_reads
 from layoutgen.metrics.goals import Figures, Scorecard
 from layoutgen.report.cautions import filter_cautions, loss_advice
@@ -57,7 +59,7 @@ class Synthesised(Result):
 def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[str] | None = None) -> Synthesised:
     """Synthesise a filter, a matrix or a diplexer. With `out`, write the matrix, its response and a plot there."""
     with noting_reads() as inputs:
-        brief = spec_from_mapping(spec) if isinstance(spec, Mapping) else load_spec(Path(spec))
+        brief, unusable = _brief(spec)
     if not (brief.band_pass or isinstance(brief, DiplexerSpec)):
         raise InputError(
             f'{brief.source}: kind: the matrix of "{brief.kind}" depends on its antennas and lines; '
@@ -66,7 +68,7 @@ def synth(spec: str | PathLike[str] | Mapping[str, object], out: str | PathLike[
     if out is not None:
         check_writable(Path(out))
     with threadpool_limits(1, user_api="blas"):
-        found, fault = _with_loss(brief), obstacle(brief)
+        found, fault = _with_loss(brief), unusable or obstacle(brief)
     matrix, card = found.matrix, _scorecard(brief, found.matrix)
     figures = card.figures(response_of(matrix, card))
     widening, warnings = _widening(matrix, card), list[str]()
@@ -122,6 +124,20 @@ def _goal_lines(matrix: CouplingMatrix, card: Scorecard, figures: Figures) -> li
     outcome = f"Goals missed (circuit model): {short}." if short else met
     zeros = [f"Zeros: {zeros_text(matrix)}"] * (matrix.ports == 2)
     return [*zeros, *figure_table(card, {"matrix": figures}), beyond + outcome]
+
+
+def _brief(spec: str | PathLike[str] | Mapping[str, object]) -> tuple[Brief, str]:
+    """A chip's matrix needs no process. If its own cannot be used, one stands in, and the sentence says why."""
+    if isinstance(spec, Mapping):
+        keys, read = dict(spec), partial(spec_from_mapping)
+    else:
+        keys, read = read_toml(Path(spec)), partial(spec_from_mapping, **origin_of(Path(spec)))
+    try:
+        return read(keys), ""
+    except InputError as error:
+        if keys.get("technology") != "ltcc" or ": process: " not in str(error) or "process" not in keys:
+            raise
+        return read(keys | {"process": "ltcc-9.2"}), f"This cannot be built: {str(error).partition(': ')[2]}."
 
 
 def _with_loss(brief: Brief) -> Synthesis:

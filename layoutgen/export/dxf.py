@@ -27,7 +27,9 @@ def files(order: Order) -> dict[str, File]:
         drawing = new("R2010", units=MILLIMETRES)
         drawing.header.custom_vars.append("Title", order.title[:LONGEST_PROPERTY])
         inner = {f"INNER_COPPER_{number}": copper for number, copper in layout.inner_copper.items()}
-        for layer, colour in (COLOURS | dict.fromkeys(inner, INNER_COLOUR)).items():
+        for layer, colour in (
+            COLOURS | dict.fromkeys([*inner, *["UNPLATED"] * bool(layout.holes)], INNER_COLOUR)
+        ).items():
             drawing.layers.add(layer, color=colour)
         space = drawing.modelspace()
         layers = {"OUTLINE": [layout.outline], "BOTTOM_COPPER": [layout.ground], **inner, "TOP_COPPER": layout.copper}
@@ -35,8 +37,9 @@ def files(order: Order) -> dict[str, File]:
             for polygon in polygons:
                 for ring in rings(polygon):
                     space.add_lwpolyline(ring, close=True, dxfattribs={"layer": layer})
-        for via in layout.vias + layout.holes:
-            space.add_circle((via.x_mm, via.y_mm), via.drill_mm / 2, {"layer": "HOLES"})
+        for layer, holes in (("HOLES", layout.vias), ("UNPLATED", layout.holes)):
+            for via in holes:
+                space.add_circle((via.x_mm, via.y_mm), via.drill_mm / 2, {"layer": layer})
         for port in layout.ports:
             place = {"layer": "PORTS", "insert": (port.x_mm, port.y_mm)}
             space.add_text(literal(port.name), height=LABEL_MM, dxfattribs=place)

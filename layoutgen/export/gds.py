@@ -14,7 +14,7 @@ from layoutgen.export.file import File
 from layoutgen.export.names import single_spaced
 from layoutgen.export.order import Order, Titled
 
-TOP_COPPER, BOTTOM_COPPER, HOLES, OUTLINE, PORT_LABELS = 1, 2, 3, 4, 5
+TOP_COPPER, BOTTOM_COPPER, HOLES, OUTLINE, PORT_LABELS, UNPLATED = 1, 2, 3, 4, 5, 6
 FIRST_INNER_COPPER = 11
 UM_PER_MM = 1000
 HOLE_SIDES = 128
@@ -26,8 +26,12 @@ TIMESTAMP = datetime(2000, 1, 1)
 def files(order: Order) -> dict[str, File]:
     layout = order.layout
     name = order.stem.replace("-", "_")[:LONGEST_NAME]
-    holes = [shapely.Point(v.x_mm, v.y_mm).buffer(v.drill_mm / 2, HOLE_SIDES // 4) for v in layout.vias + layout.holes]
+    holes, unplated = (
+        [shapely.Point(v.x_mm, v.y_mm).buffer(v.drill_mm / 2, HOLE_SIDES // 4) for v in each]
+        for each in (layout.vias, layout.holes)
+    )
     layers = {TOP_COPPER: layout.copper, BOTTOM_COPPER: [layout.ground], HOLES: holes, OUTLINE: [layout.outline]}
+    layers |= {UNPLATED: unplated}
     layers |= {FIRST_INNER_COPPER + number - 1: copper for number, copper in layout.inner_copper.items()}
     cell = gds_cell(name, ((layer, shape) for layer, shapes in layers.items() for shape in shapes))
     for port in layout.ports:

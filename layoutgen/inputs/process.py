@@ -108,10 +108,7 @@ def load_any_process(name_or_path: ProcessSource, relative_to: Path) -> Process 
 
 def tables_of_process(process: ProcessSource, relative_to: Path, band: Band, resonator: str | None) -> dict[str, Any]:
     """The keys that give a filter in this band the first of the process's own tables that suit it, if any do."""
-    try:
-        path, given = _read(process, relative_to)
-    except InputError:
-        return {}  # `synth` needs no process, and a build reports this when it reads the whole file
+    path, given = _read(process, relative_to)
     for own in validate(ProcessTable, {"tables": given.get("tables", ())}, str(path)).tables:
         if own.band.low_hz <= band.centre_hz <= own.band.high_hz and resonator in (None, own.resonator):
             folder = relative_to if isinstance(process, Mapping) else path.parent

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from layoutgen.circuit.feed import Feed
 from layoutgen.circuit.lumped import SeriesPart
@@ -125,8 +125,12 @@ class CavitySpec(Brief):
 
 def load_spec(path: Path) -> Spec | CavitySpec:
     """Read a spec file. The paths in it are relative to its folder."""
-    name = one_line(path.stem)[:LONGEST_LABEL]
-    return spec_from_mapping(read_toml(path), relative_to=path.parent, source=str(path), name=name)
+    return spec_from_mapping(read_toml(path), **origin_of(path))
+
+
+def origin_of(path: Path) -> dict[str, Any]:
+    """The keywords of `spec_from_mapping` for keys that were read from this file."""
+    return {"relative_to": path.parent, "source": str(path), "name": one_line(path.stem)[:LONGEST_LABEL]}
 
 
 def spec_from_mapping(

@@ -90,7 +90,7 @@ def test_any_other_value_of_any_argument_is_an_input_error(cases, tmp_path, wron
     assert set(calls) == {name for name in layoutgen.__all__ if name.islower() and name[0] != "_"}
     for name, arguments in calls.items():
         signature = inspect.signature(function := getattr(layoutgen, name))
-        for key in signature.parameters:
+        for key in signature.parameters.keys() - {"others"}:
             with pytest.raises(InputError):
                 function(**signature.bind(*arguments).arguments | {key: wrong})
     assert not out.exists()

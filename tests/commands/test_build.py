@@ -57,6 +57,7 @@ def test_a_draft_keeps_the_contract_and_says_that_it_is_one(draft):
         assert "Do not order" in " ".join((draft.folder / path).read_text().split())
 
 
+@pytest.mark.slow
 def test_the_command_gives_the_same_bytes_and_its_files_pass_the_rule_check(draft, cases, tmp_path):
     result = run("build", cases / "pitched-pair.toml", "-o", tmp_path, "--draft")
     assert (result.returncode, result.stdout.splitlines()[0]) == (0, draft.report["headline"])
@@ -65,6 +66,7 @@ def test_the_command_gives_the_same_bytes_and_its_files_pass_the_rule_check(draf
     assert (checked.returncode, json.loads(checked.stdout)["unchecked"]) == (0, [])
 
 
+@pytest.mark.slow
 def test_a_mapping_and_a_scikit_rf_network_give_the_same_design(draft, cases, tmp_path):
     spec = {"kind": "s-crdn", "technology": "microstrip", "process": "fr4-1.6mm", "bands": ["2400-2483.5 MHz"]}
     spec |= {"antenna_pitch": "24.5 mm", "goals": {"isolation": "18 dB", "return_loss": "9 dB", "efficiency": "75 %"}}
@@ -81,6 +83,7 @@ def test_a_mapping_and_a_scikit_rf_network_give_the_same_design(draft, cases, tm
     assert not {"script", "img", "iframe"} & set(tags)
 
 
+@pytest.mark.slow
 def test_another_form_of_the_same_measurement_gives_the_same_fabrication_files(draft, cases, tmp_path):
     network = read_network(cases / "monopole-pair.s2p")
     network.renormalize(75)
@@ -174,6 +177,7 @@ def test_a_failure_late_in_the_build_writes_nothing(pair, draft, monkeypatch):
     assert contents(draft.folder) == before
 
 
+@pytest.mark.slow
 def test_building_beside_the_users_own_antennas_file_leaves_it_be(pair, cases):
     own = pair.parent / "antennas.s2p"
     own.symlink_to(cases / "monopole-pair.s2p")

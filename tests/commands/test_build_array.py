@@ -66,6 +66,7 @@ def test_the_order_of_the_ports_does_not_matter_and_connectors_fit(draft, spec, 
     assert layoutgen.check_rules(tmp_path).clean
 
 
+@pytest.mark.slow
 def test_a_grid_too_large_to_solve_whole_is_laid_out_with_unequal_loads(tmp_path):
     grid = np.mgrid[:4, :4].reshape(2, -1).T * 34.0
     places = np.vstack([grid, grid + 17])

@@ -70,6 +70,7 @@ def test_the_rule_check_reads_both_the_chip_and_the_carrier(draft, tmp_path):
         assert {finding.code for finding in layoutgen.check_rules(path, str(strict)).findings} == {"stacked-vias"}
 
 
+@pytest.mark.slow
 def test_a_kept_chip_keeps_its_files_on_another_pair_and_board(draft, tmp_path):
     spec = SPEC | {"module": str(draft.folder), "carrier": "ro4003c-0.813mm", "series_part": {"kind": "inductor"}}
     built = layoutgen.build(spec, tmp_path / "out", antennas=pair(0.25), draft=True)
@@ -94,6 +95,7 @@ def test_a_makers_file_gives_the_part_in_either_fixture(tmp_path, shunted):
     assert [part.self_resonance_hz for part in parts] == pytest.approx([6.98e9, 10.4e9], rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_design_takes_its_part_from_the_makers_files(tmp_path):
     files = [
         part_file(tmp_path / f"=c{pf}.s2p", lambda jw, pf=pf: 0.25 + jw * 0.4e-9 + 1 / (jw * pf * 1e-12))

@@ -115,6 +115,7 @@ def test_mask_over_the_resonators_is_found_even_with_no_other_copy(tmp_path):
     assert codes(folder) == ["mask", "unreadable"]
 
 
+@pytest.mark.slow
 def test_the_foundrys_folder_alone_with_each_green_file(tmp_path):
     folder = shutil.copytree(OUTPUTS / "ltcc-pair" / "chip", tmp_path / "chip")
     next(folder.glob("green/*tape03-punch.drl")).unlink()

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given, reject
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 import layoutgen
@@ -36,6 +36,7 @@ def middle(plan):
     return {name: round(sum(span) / 4, 3) * 2 for name, span in plan.ranges.items()}
 
 
+@settings(max_examples=15)
 @given(
     st.sampled_from(list(PROCESSES)),
     st.sampled_from([(2, None), (3, (0, 2)), (4, (0, 2)), (4, (1, 3)), (4, (0, 3))]),

@@ -164,6 +164,7 @@ def test_a_damaged_design_is_named(stored, key, tmp_path):
         layoutgen.load(tmp_path).with_values()
 
 
+@pytest.mark.slow
 def test_an_area_that_is_too_small_is_answered_with_one_that_will_do():
     with pytest.raises(InputError, match=r"board: no layout fits in 12 × 9 mm; \d+ × \d+ mm would do") as refusal:
         layoutgen.design(FILTER | {"board": {"width": "12 mm", "height": "9 mm"}})

@@ -193,6 +193,7 @@ def test_the_notes_and_the_page_give_the_whole_way(fed):
     assert drawn[-10:] == ["Antenna 2", "Radio", "50 Ω", "A", "Board", "B", "Feed", "250 ps, 0.6 dB", "C", "Antenna"]
 
 
+@pytest.mark.slow
 def test_with_no_pitch_or_feed_it_says_where_the_antennas_attach_and_what_a_millimetre_costs(cases, tmp_path):
     built = layoutgen.build(keys(cases, topology="all-pole"), tmp_path, draft=True)
     (warning,) = (line for line in built.report["warnings"] if "must attach" in line)

@@ -18,7 +18,9 @@ def written(path):
     return network
 
 
-@pytest.mark.parametrize(("stops", "sides"), [([BELOW], {-1}), ([ABOVE], {1}), ([BELOW, ABOVE], {-1, 1})])
+@pytest.mark.parametrize(
+    ("stops", "sides"), [([BELOW], {-1}), ([ABOVE], {1}), pytest.param([BELOW, ABOVE], {-1, 1}, marks=pytest.mark.slow)]
+)
 def test_zeros_lie_by_the_stop_bands_and_save_resonators(stops, sides, tmp_path):
     spec = CAVITY | {"goals": {"return_loss": "18 dB", "rejection": stops}}
     found, plain = layoutgen.synth(spec | {"zeros": "auto"}, tmp_path).as_json(), layoutgen.synth(spec).as_json()

@@ -95,7 +95,7 @@ def test_gerbv_draws_a_panel(panel, tmp_path):
 
 
 def test_the_netlist_joins_what_the_copper_joins(panel):
-    records = Netlist.from_string(text(panel, "ipc_netlist")).test_records
+    records = Netlist.open(panel.folder / panel.report["files"]["ipc_netlist"]).test_records
     top, planes = (
         shapely.get_parts(shapely.union_all(gerber_shapes(text(panel, key)))) for key in ("top_copper", "bottom_copper")
     )
@@ -153,6 +153,7 @@ def test_a_panel_of_two_processes_or_too_large_is_refused(builds, tmp_path):
     assert not (tmp_path / "panel").exists()
 
 
+@pytest.mark.slow
 def test_a_panel_of_chips_holds_each_variant_and_a_test_structure(cases, tmp_path):
     first = layoutgen.build(cases / "ltcc-pair.toml", tmp_path / "a", draft=True)
     name = next(each for each in layoutgen.load(first).values if each.startswith("chip_"))

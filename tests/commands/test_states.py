@@ -24,6 +24,7 @@ def three(tmp_path_factory):
     return layoutgen.build(SPEC, tmp_path_factory.mktemp("three"), antennas=states, draft=True)
 
 
+@pytest.mark.slow
 def test_the_verdict_is_the_worst_state_and_each_is_reported(three):
     report = three.report
     assert [state["name"] for state in report["states"]] == ["24.5 mm", "22 mm", "27 mm"]
@@ -34,6 +35,7 @@ def test_the_verdict_is_the_worst_state_and_each_is_reported(three):
     assert "With 22 mm: isolation" in three.summary
 
 
+@pytest.mark.slow
 def test_it_has_a_better_worst_case_than_the_design_for_one_state(three, tmp_path):
     one = layoutgen.build(SPEC, tmp_path, antennas=pair(24.5), draft=True).report
     states = [{"antennas": three.folder / three.report["files"][key]} for key in ("antennas_2", "antennas_3")]
@@ -48,6 +50,7 @@ def test_states_with_other_ports_are_refused(cases, tmp_path):
         layoutgen.build(SPEC | {"antennas": files}, tmp_path / "out")
 
 
+@pytest.mark.slow
 def test_the_report_and_compare_agree_on_the_link(three):
     (link,), files = three.report["link"], [three.folder / name for name in ("antennas.s2p", "system.s2p")]
     compared = layoutgen.compare(*files, band="2.4-2.4835 GHz").as_json()

@@ -111,6 +111,7 @@ def test_recomputed_tables_neither_use_nor_replace_those_at_hand(monkeypatch):
     assert [len(tables_for(process, print, recompute).rows) for recompute in (False, True, False)] == [5, 2, 5]
 
 
+@pytest.mark.slow
 def test_the_command_writes_and_plots_them_and_leaves_a_build_alone(tmp_path, cases):
     layoutgen.build(cases / "pitched-pair.toml", tmp_path, draft=True)
     path = layoutgen.tables("fr4-1.6mm", tmp_path)

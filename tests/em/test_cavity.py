@@ -47,6 +47,7 @@ def test_a_shorted_coaxial_line():
     assert found == (pytest.approx(hertz, rel=1e-4), pytest.approx(q, rel=0.03))
 
 
+@pytest.mark.slow
 def test_a_mode_far_from_the_guess_is_the_same_mode():
     housing = CavityBench(1.3e9, sizes_at(1.3e9, 2.0, 7.0)).row_of(1, 2.832)
     near, far = (resonances(housing, guess, 2)[0] for guess in (1.1e9, 1.3e9))

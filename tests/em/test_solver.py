@@ -53,7 +53,9 @@ def line_of(layout, length, hertz):
     return 50 * np.sqrt(b / c).real, abs(angle.imag) + 1j * angle.real
 
 
-@pytest.mark.parametrize(("height", "masked"), [(0.1, False), (0.21, True), (0.8, False), (0.8, True)])
+@pytest.mark.parametrize(
+    ("height", "masked"), [pytest.param(0.1, False, marks=pytest.mark.slow), (0.21, True), (0.8, False), (0.8, True)]
+)
 def test_thick_copper_and_mask_against_a_cross_section_with_the_ports_removed(height, masked):
     width, length = 1.8 * height, min(30, 100 * height)
     layout = through_line(length, stackup=laminate(height, 4.4, 0), width=width)
@@ -134,6 +136,7 @@ def test_a_board_wider_than_a_wavelength_shows_no_box_mode():
     assert np.abs(np.diff(np.abs(s[:, 1, 0]), 2)).max() < 1e-4
 
 
+@pytest.mark.slow
 def test_each_mesh_cuts_the_error_of_the_last():
     draft, normal, fine = (solve(shorted_stub(), BAND, mesh).response.s for mesh in ("draft", "normal", "fine"))
     assert np.abs(normal - fine).max() < min(0.005, np.abs(draft - normal).max() / 2)

@@ -11,7 +11,7 @@ import pytest
 import sexpdata
 from export.readers import gerber_shapes
 
-LAYERS = "F.Cu,In1.Cu,In2.Cu,B.Cu,F.Mask,B.Mask,F.Paste,Edge.Cuts"
+LAYERS = "F.Cu,In1.Cu,In2.Cu,B.Cu,F.Mask,B.Mask,B.SilkS,F.Paste,Edge.Cuts"
 
 
 @cache

@@ -66,7 +66,8 @@ def test_bottom_mask_opens_where_something_is_soldered_or_drilled():
 def test_attributes_name_each_layer():
     files = texts(LAYOUTS["carrier"])
     attributes = {
-        key: GerberFile.from_string(files[key]).file_attrs for key in files.keys() - {"drill", "gerber_job", "netlist"}
+        key: GerberFile.from_string(files[key]).file_attrs
+        for key in files.keys() - {"drill", "gerber_job", "ipc_netlist"}
     }
     assert attributes["top_copper"][".FileFunction"] == ("Copper", "L1", "Top")
     assert attributes["bottom_copper"][".FileFunction"] == ("Copper", "L2", "Bot")
@@ -86,7 +87,7 @@ def test_any_holes_survive(cuts, shift_um):
     shapes = [shapely.Point(x, y).buffer(0.75, 1, cap_style="square" if s else "round") for x, y, s in cuts]
     cut = shapely.box(-10, -10, 10, 10) - shapely.union_all(shapes)
     copper = shapely.get_parts(shapely.set_precision(shapely.transform(cut, lambda xy: xy + shift_um / 1000), 0.001))
-    order = Order("part", (), replace(LAYOUTS["ring"], copper=tuple(copper)), PROCESS)
+    order = Order("part", (), replace(LAYOUTS["ring"], copper=tuple(copper), ports=()), PROCESS)
     assert_same(gerber_shapes(gerber.files(plot_of(order))["top_copper"].content.decode()), copper)
 
 

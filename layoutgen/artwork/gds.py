@@ -30,7 +30,7 @@ from layoutgen.artwork.shapes import (
 from layoutgen.errors import InputError
 from layoutgen.inputs.text import quoted
 
-_OWN_LAYERS = {"1/0": TOP, "2/0": BOTTOM, "3/0": HOLES, "4/0": OUTLINE} | {
+_OWN_LAYERS = {"1/0": TOP, "2/0": BOTTOM, "3/0": HOLES, "4/0": OUTLINE, "6/0": UNPLATED} | {
     f"{10 + k}/0": inner(k) for k in range(1, 15)
 }
 _DEEPEST = 100

@@ -86,7 +86,6 @@ def panel(
     evidence = "circuit" if draft else "full-wave"
     source = "circuit model" if draft else evidence
     headline = f"The chance that at least one of the {len(boards)} works is {percent(share)} ({source})."
-    headline += f" Without the bracket it is {percent(chances(nominal)[1])}." if nominal else ""
     data = {"format": FORMAT, "layoutgen": __version__, "name": titled.title, "kind": "panel"}
     data |= {
         "technology": "ltcc" if of_chips else "microstrip",
@@ -95,7 +94,8 @@ def panel(
     }
     data |= {"headline": headline, "warnings": list(titled.notes), "yield": share, "boards": boards, **own}
     if nominal:
-        data |= {"yield_without_bracket": chances(nominal)[1]}
+        alone = chances(nominal)[1]
+        data |= {"headline": f"{headline} Without the bracket it is {percent(alone)}.", "yield_without_bracket": alone}
         data |= {"permittivity_range": covered(variants), "permittivity_range_without_bracket": covered(nominal)}
     data["files"] = {key: file.path for key, file in files.items()}
     contents = {file.path: file.content for file in files.values()} | {REPORT: report_text(data).encode()}

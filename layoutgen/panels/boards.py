@@ -8,7 +8,7 @@ import shapely
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from layoutgen.artwork.board import BOTTOM, TOP, Artwork, Hole
+from layoutgen.artwork.board import BOTTOM, TOP, Artwork, artwork_of
 from layoutgen.drc.check import check_artwork
 from layoutgen.export import notes
 from layoutgen.export.contours import keyholed
@@ -37,11 +37,9 @@ def board_panel(
         critical += [
             Critical(f"#{k} {each.name}", each.mm, each.limits_mm, (each.at[0] + x, each.at[1] + y)) for each in own
         ]
-    files = for_the_fab(plot, notes.files(_as_ordered(panel, members)), critical) | kicad.files(plot)
-    holes = tuple(
-        Hole(shapely.Point(each.x_mm, each.y_mm), each.drill_mm, each in plot.vias)
-        for each in (*plot.vias, *plot.holes)
-    )
+    order = _as_ordered(panel, members)
+    files = for_the_fab(plot, notes.files(order), critical) | kicad.files(plot)
+    holes = artwork_of(order.layout).holes
     top = shapely.MultiPolygon(plot.layers["top_copper"])
     artwork = Artwork({TOP: plot.layers["top_copper"], BOTTOM: plot.layers["bottom_copper"]}, plot.outline, holes)
     data = {

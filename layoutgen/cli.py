@@ -1,5 +1,7 @@
 """The command line. Each command wraps one public function."""
 
+import atexit
+import gc
 import io
 import json
 import sys
@@ -466,6 +468,9 @@ def _progress(quiet: bool) -> Iterator[Progress]:
 
 
 def main() -> None:
+    # Nearly all objects are the libraries' own, and searching them for garbage would take a fifth of a short command.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

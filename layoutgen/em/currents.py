@@ -23,9 +23,8 @@ def surface_current(model: Model, reduced: ReducedModel, hertz: float) -> Arrays
     spans = (left, right), (bottom, top)
     x, y = np.meshgrid(*(np.linspace(a, b, 2 * int(np.ceil((b - a) / pitch)) + 1)[1::2] for a, b in spans))
     inside = shapely.contains_xy(copper, x, y)
-    parts = [each @ step for each in plane.sideways]
-    values = [plane.sampled(each, x[inside], y[inside]) for part in parts for each in (part.real, part.imag)]
+    values = plane.w_at(np.column_stack([step.real, step.imag]), np.column_stack([x[inside], y[inside]]))
     image = np.full(x.shape, np.nan, dtype=np.float32)
     # The field is that of half a volt incident, less the port's factor, and a watt is √50 volts.
-    image[inside] = 2e3 / np.sqrt(REFERENCE_OHM) * np.linalg.norm(values, axis=0)
+    image[inside] = 2e3 / np.sqrt(REFERENCE_OHM) * np.linalg.norm(values, axis=(1, 2))
     return {"at_hz": hertz, "bounds_mm": np.array(copper.bounds), "amperes_per_m": image}

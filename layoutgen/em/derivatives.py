@@ -6,79 +6,110 @@ of the mask and of the copper's loss are left out.
 """
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from layoutgen.arrays import Complexes, Floats, Integers
+from layoutgen.arrays import Floats, Integers
 from layoutgen.em.delaunay import sides
 from layoutgen.em.model import HEXAGON_RADIUS, Model, outline_of
+from layoutgen.em.pivots import Numbers
+from layoutgen.em.plane import CURL, PHI, E, W
 from layoutgen.em.recession import strains
 from layoutgen.em.reduction import ReducedModel
 from layoutgen.em.sensitivity import Sensitivity
-from layoutgen.em.settings import port_factor, wavenumber
+from layoutgen.em.settings import port_factor
 from layoutgen.em.triangulation import rings_of
+from layoutgen.em.vertical import VerticalBasis
 from layoutgen.executor import WORKERS
+from layoutgen.geometry.mirror import SAME_MM, Mirror
+
+SLAB = 64  # triangles at a time
 
 
 def sensitivity(model: Model, reduced: ReducedModel, hertz: Floats) -> Sensitivity:
-    rings = rings_of(outline_of(model.layout))
+    outline, mirror = outline_of(model.layout), model.mirror
+    rings = rings_of(mirror.left_of(outline) if mirror else outline)
     start, end = np.concatenate(rings), np.concatenate([np.roll(ring, -1, axis=0) for ring in rings])
     following = np.concatenate([np.roll(part, -1) for part in np.split(np.arange(len(start)), _starts(rings))])
     normals = (end - start)[:, ::-1] * [1, -1] / np.linalg.norm(end - start, axis=1, keepdims=True)
-    strained = strains(model.plane.grid, _motions(model, start, following, normals))
+    strained = strains(model.plane.grid, _motions(model, start, following, normals)).astype(np.float32)
+    rows, x = reduced.principal(hertz, reduced.matrices[1] + reduced.matrices[2])
+    fields, maps = (
+        rows.T.astype(np.float32, order="C").reshape(len(model.free), -1),
+        model.plane.samples().astype(np.float32),
+    )
 
-    def at(coordinates: Complexes, k: float, permittivity: complex) -> Complexes:
-        by_triangle, *by_material = _integrals(model, reduced.field(coordinates), k, permittivity)
-        return np.concatenate([np.tensordot(strained, by_triangle, axes=2), by_material])
+    def of_slab(triangles: slice) -> Floats:
+        sampled = maps[triangles] @ fields[model.plane.unknowns[triangles]][:, None]
+        by_triangle, by_material = _integrals(model.vertical, sampled.reshape(*sampled.shape[:3], -1, len(rows)))
+        return np.concatenate([np.tensordot(strained[:, :, triangles], by_triangle, axes=2), by_material], dtype=float)
 
     with ThreadPoolExecutor(WORKERS) as pool:
-        each = reduced.coordinates(hertz), wavenumber(hertz), model.layout.stackup.substrate.at(hertz)
-        integrals = np.stack(list(pool.map(at, *each)), axis=1)
-    slopes = -2 * port_factor(hertz)[:, None, None] * integrals
-    vias = np.array([(via.x_mm, via.y_mm) for via in model.layout.vias]).reshape(-1, 2)
-    return Sensitivity(hertz, (start + end) / 2, vias, slopes[:-2], slopes[-2], slopes[-1])
+        integrals = sum(pool.map(of_slab, [slice(first, first + SLAB) for first in range(0, len(maps), SLAB)]))
+    weights = -2 * port_factor(hertz)[:, None] * model.weights(hertz)[:, :3]
+    slopes = np.stack(
+        [each.T @ np.tensordot(integrals, own, axes=(1, 0)) @ each for each, own in zip(x, weights, strict=True)],
+        axis=1,
+    )
+    middles, vias = (start + end) / 2, np.array([(via.x_mm, via.y_mm) for via in model.layout.vias]).reshape(-1, 2)
+    found = Sensitivity(hertz, middles, vias, slopes[:-2], slopes[-2], slopes[-1])
+    return _with_right_half(found, mirror) if mirror else found
+
+
+def _with_right_half(left: Sensitivity, mirror: Mirror) -> Sensitivity:
+    """The right half is the left with its ports exchanged. Where the mirror cuts the copper, there is no edge."""
+    right, vias, count = left.seen_by(mirror.exchange[None]), left.via_centres, len(left.edge_middles)
+    edges = np.flatnonzero(left.edge_middles[:, 0] < mirror.x_mm - SAME_MM)
+    by_via = left.by_shape[count:].copy()
+    for k, image in enumerate(mirror.reflected(vias)):
+        twin = count + 2 * np.abs(vias - image).sum(axis=1).argmin()
+        by_via[2 * k] -= right.by_shape[twin]
+        by_via[2 * k + 1] += right.by_shape[twin + 1]
+    return replace(
+        left,
+        edge_middles=np.concatenate([left.edge_middles[edges], mirror.reflected(left.edge_middles[edges])]),
+        by_shape=np.concatenate([left.by_shape[edges], right.by_shape[edges], by_via]),
+        by_permittivity=left.by_permittivity + right.by_permittivity,
+        by_height=left.by_height + right.by_height,
+    )
 
 
 def _starts(rings: list[Floats]) -> list[int]:
     return list(np.cumsum([len(ring) for ring in rings])[:-1])
 
 
-def _integrals(model: Model, field: Complexes, k: float, permittivity: complex) -> tuple[Complexes, ...]:
-    """xᵀ·dA·x for each triangle's three strains, and for relative changes of the permittivity and the height."""
-    plane, below = model.plane, model.vertical.substrate
-    mass_above, stiffness_above = model.vertical.mass_above, model.vertical.stiffness_above
-    ports, flat = field.shape[1], field.view(float).reshape(len(model.free), -1)
-    x, y, curl, value, slope_x, slope_y = (
-        (part @ flat).view(complex).reshape(-1, plane.per_triangle, model.vertical.size, ports)
-        for part in (plane.x, plane.y, plane.curl, plane.value, plane.slope_x, plane.slope_y)
+def _integrals(vertical: VerticalBasis, fields: Numbers) -> tuple[Floats, Floats]:
+    """xᵀ·dA·x between `fields`, which are `Plane.samples` of them shaped (triangle, row, point, height, field).
+
+    The first is for each triangle's three strains, and the second for relative changes of the permittivity and the
+    height. Each has a part for the stiffness, the substrate's mass and the air's.
+    """
+    count, below = fields.shape[-1], vertical.substrate
+    curl, w, e, phi = (
+        np.moveaxis(fields[:, rows], 1, 3).reshape(len(fields), *fields.shape[2:4], -1) for rows in (CURL, W, E, PHI)
     )
 
-    def pair(a: Complexes, height: NDArray[Any], b: Complexes) -> Complexes:
-        return np.asarray(a.reshape(len(a), -1, ports).swapaxes(1, 2) @ (height @ b).reshape(len(b), -1, ports))
+    def square(part: Floats, height: Floats) -> Floats:
+        flat = len(part), -1, part.shape[-1]
+        return np.asarray(part.reshape(flat).mT @ (height.astype(part.dtype) @ part).reshape(flat))
 
-    def tensor(u: Complexes, v: Complexes, height: NDArray[Any]) -> Complexes:
-        """The trace, and the factors of the two shears."""
-        uu, vv, uv = pair(u, height, u), pair(v, height, v), pair(u, height, v)
-        return np.stack([uu + vv, vv - uu, -uv - uv.transpose(0, 2, 1)])
+    def by_strain(scalar: Floats, vector: Floats) -> Floats:
+        across = vector[:, :count, count:]
+        return np.stack([scalar, vector[:, count:, count:] - vector[:, :count, :count], -across - across.mT])
 
-    loaded = -(k**2) * permittivity
-    sideways = x - slope_x, y - slope_y
-    magnetic = tensor(*sideways, below.stiffness + stiffness_above)
-    flat_below, flat_above = tensor(x, y, loaded * below.mass), tensor(x, y, -(k**2) * mass_above)
-    upright_below, upright_above = (
-        pair(value, loaded * below.stiffness, value),
-        pair(value, -(k**2) * stiffness_above, value),
-    )
-    swirl = pair(curl, below.mass + mass_above, curl)
-    electric, upright = flat_below + flat_above, upright_below + upright_above
-    by_triangle = np.concatenate([[upright - swirl], (magnetic + electric)[1:]])
-    magnetic_below = pair(curl, below.mass, curl) - sum(pair(part, below.stiffness, part) for part in sideways)
-    by_height = (magnetic_below + flat_below[0] - upright_below).sum(axis=0)
-    return by_triangle, (flat_below[0] + upright_below).sum(axis=0), by_height
+    def whole(vector: Floats) -> Floats:
+        return np.asarray((vector[:, :count, :count] + vector[:, count:, count:]).sum(axis=0))
+
+    swirl, sideways, flat, upright = map(square, (curl, w, e, phi), (below.mass, below.stiffness) * 2)
+    magnetic = -swirl - square(curl, vertical.mass_above), sideways + square(w, vertical.stiffness_above)
+    air = square(phi, vertical.stiffness_above), square(e, vertical.mass_above)
+    by_material = np.zeros((2, 3, count, count))
+    by_material[0, 1] = whole(flat) + upright.sum(axis=0)
+    by_material[1, :2] = swirl.sum(axis=0) - whole(sideways), whole(flat) - upright.sum(axis=0)
+    return np.stack([by_strain(*each) for each in (magnetic, (upright, flat), air)], axis=2), by_material
 
 
 def _motions(model: Model, corners: Floats, following: Integers, normals: Floats) -> Floats:
@@ -109,4 +140,5 @@ def _motions(model: Model, corners: Floats, following: Integers, normals: Floats
     laplacian = sparse.csr_array(sparse.csgraph.laplacian(springs + springs.T))[~known]
     pull = laplacian[:, known] @ motion[known].reshape(known.sum(), -1)
     motion[~known] = splu(laplacian[:, ~known].tocsc()).solve(-pull).reshape(-1, *motion.shape[1:])
+    motion[grid.on_mirror, 0] = 0
     return motion

@@ -1,65 +1,121 @@
-"""The order in which to eliminate unknowns: nested dissection of the triangles by straight or spectral cuts."""
+"""The order in which to eliminate unknowns: nested dissection, of a mesh's elements or along a grid's planes."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
 from layoutgen.arrays import Flags, Floats, Integers
-from layoutgen.em.delaunay import neighbours
-from layoutgen.em.triangulation import Triangulation
 
-LEAF_TRIANGLES = 2
-SPECTRAL_TRIANGLES = 150  # from here up, a cut that winds between the lines repays the finding
-CUT_DIRECTIONS = np.array([[1, 0.01], [0.01, 1], [1, 1], [1, -1]])
+SPECTRAL_LEAVES = 30  # from here up, a cut that winds between the conductors repays the finding
+DIRECTIONS = np.array([[1, 0.01, 0], [0.01, 1, 0], [1, 1, 0], [1, -1, 0], [0, 0.01, 1]])
+NONE = np.zeros(0, dtype=np.int64)
+Halve = Callable[[Integers], Flags | None]  # marks the first half of some elements, or gives None for a leaf
 
 
 @dataclass(frozen=True, eq=False)
 class Front:
-    """The unknowns eliminated at one node of the tree, those that they touch, and the places of its children."""
+    """The unknowns from `start` to `stop` are eliminated together. They touch those of the `border`, which come later.
 
-    inner: Integers
+    `children` are the places of the fronts below it. One that has none holds `elements`.
+    """
+
+    start: int
+    stop: int
     border: Integers
     children: tuple[int, ...]
+    elements: Integers
+
+    @property
+    def entries(self) -> int:
+        """How many numbers its factors hold."""
+        return (self.stop - self.start) * (self.stop - self.start + len(self.border))
 
 
-def dissect(grid: Triangulation, incidence: sparse.csr_array) -> list[Front]:
-    """The fronts, children first and each border in the order of elimination.
+@dataclass(frozen=True, eq=False)
+class Dissection:
+    """The fronts, children first. They count the unknowns in the `order` of elimination."""
 
-    `incidence` marks each triangle's unknowns.
+    order: Integers
+    fronts: list[Front]
+
+    @property
+    def entries(self) -> int:
+        return sum(front.entries for front in self.fronts)
+
+
+@dataclass(frozen=True, eq=False)
+class Tree:
+    """Like a `Dissection`, but of a mesh's vertices, sides and faces, however many unknowns each comes to have.
+
+    Each part holds those that it eliminates, its border, its children and its elements.
     """
-    along = grid.points[grid.triangles].mean(axis=1) @ CUT_DIRECTIONS.T
-    unknowns = np.split(incidence.indices, incidence.indptr[1:-1])
-    shared_by = np.bincount(incidence.indices)
-    fronts: list[Front] = []
-    leaves = np.zeros((2, len(shared_by)), dtype=np.int64)  # the first and the last that each unknown lies on
 
-    def visit(members: Integers, pairs: Integers) -> Integers:
-        """Returns the region's border, each unknown once for every triangle of the region that it lies on."""
-        parts, children = [], []
-        if len(members) <= LEAF_TRIANGLES:
-            parts = [unknowns[k] for k in members]
+    parts: list[tuple[Integers, Integers, tuple[int, ...], Integers]]
+
+    def with_unknowns(self, homes: Integers) -> Dissection:
+        """`homes` gives the vertex, side or face that each unknown is on."""
+        sequence = np.concatenate([inner for inner, *_ in self.parts])
+        sizes = np.bincount(homes, minlength=sequence.max() + 1)
+        starts, fronts, start = np.zeros_like(sizes), [], 0
+        starts[sequence] = np.cumsum(sizes[sequence]) - sizes[sequence]
+        for inner, border, children, elements in self.parts:
+            border, stop = border[np.argsort(starts[border])], start + int(sizes[inner].sum())
+            skipped = np.repeat(starts[border] + sizes[border] - np.cumsum(sizes[border]), sizes[border])
+            fronts.append(Front(start, stop, skipped + np.arange(len(skipped)), children, elements))
+            start = stop
+        return Dissection(np.argsort(starts[homes], kind="stable"), fronts)
+
+
+def dissect(touched: Integers, halve: Halve, last: Integers = NONE) -> Tree:
+    """`touched` numbers each element's vertices, sides and faces. Those that are to go `last` make the top front."""
+    shared_by = np.bincount(np.r_[touched.ravel(), last])
+    parts: list[tuple[Integers, Integers, tuple[int, ...], Integers]] = []
+    leaves = np.zeros((2, len(shared_by)), dtype=np.int64)  # the first and the last that each lies on
+
+    def visit(members: Integers) -> Integers:
+        """Returns the region's border, each of it once for every element of the region that touches it."""
+        borders, children = [], []
+        if (first := halve(members)) is None:
+            borders = [touched[members].ravel()]
         else:
-            ways = along[members]
-            if len(members) >= SPECTRAL_TRIANGLES:
-                ways = np.hstack([ways, _slowest_modes(len(members), pairs) @ CUT_DIRECTIONS.T])
-            first = _bisect(ways, pairs)
             for side in (first, ~first):
-                parts.append(visit(members[side], (np.cumsum(side) - 1)[pairs[side[pairs].all(axis=1)]]))
-                children.append(len(fronts) - 1)
-        touched, count = np.unique(np.concatenate(parts), return_counts=True)
-        inside = count == shared_by[touched]
+                borders.append(visit(members[side]))
+                children.append(len(parts) - 1)
+        own, count = np.unique(np.concatenate(borders), return_counts=True)
+        inside = count == shared_by[own]
         if not children:
-            leaves[0, touched[leaves[1, touched] == 0]] = leaves[1, touched] = len(fronts) + 1
+            leaves[0, own[leaves[1, own] == 0]] = leaves[1, own] = len(parts) + 1
         # In this order a region's border falls into a few runs of its parent's front, which add as whole blocks.
-        inner = touched[inside]
-        fronts.append(Front(inner[np.lexsort(leaves[::-1, inner])], touched[~inside], tuple(children)))
-        return np.repeat(touched[~inside], count[~inside])
+        inner = own[inside]
+        parts.append(
+            (inner[np.lexsort(leaves[::-1, inner])], own[~inside], tuple(children), NONE if children else members)
+        )
+        return np.repeat(own[~inside], count[~inside])
 
-    visit(np.arange(len(along)), neighbours(grid.triangles))
-    turn = np.argsort(np.concatenate([front.inner for front in fronts]))
-    return [replace(front, border=front.border[np.argsort(turn[front.border])]) for front in fronts]
+    left = np.unique(visit(np.arange(len(touched))))
+    parts.append((left[np.lexsort(leaves[::-1, left])], NONE, (len(parts) - 1,), NONE))
+    return Tree(parts)
+
+
+def across_fewest_sides(centres: Floats, sides: Integers, leaf: int) -> Halve:
+    """Halves a mesh, down to `leaf` elements, by the straight or spectral cut that crosses the fewest `sides`."""
+    along = centres @ DIRECTIONS[: centres.shape[1] + 2, : centres.shape[1]].T
+
+    def halve(members: Integers) -> Flags | None:
+        if len(members) <= leaf:
+            return None
+        ways, own = along[members], sides[members].ravel()
+        order = np.argsort(own, kind="stable")
+        twins = np.flatnonzero(np.diff(own[order]) == 0)
+        pairs = np.column_stack([order[twins], order[twins + 1]]) // sides.shape[1]
+        if len(members) >= SPECTRAL_LEAVES * leaf:
+            ways = np.hstack([ways, _slowest_modes(len(members), pairs) @ DIRECTIONS[:4, :2].T])
+        return _bisect(ways, pairs)
+
+    return halve
 
 
 def _slowest_modes(size: int, pairs: Integers) -> Floats:
@@ -82,6 +138,25 @@ def _bisect(along: Floats, pairs: Integers) -> Flags:
     return np.asarray(rank[:, way] <= last)
 
 
-def stored_entries(fronts: list[Front], functions: int) -> int:
-    """How many numbers the factors will hold."""
-    return sum(len(front.inner) * (len(front.inner) + len(front.border)) for front in fronts) * functions**2
+def along_planes(places: Integers, leaf: int, halved: bool = False) -> Dissection:
+    """Of unknowns on a grid, down to `leaf` of them. Along each axis a place is 2k on line k, and 2k + 1 in cell k.
+
+    If the grid is `halved`, those on its last plane of x go last.
+    """
+    shape = places.max(axis=0) + 1 | 1
+    homes = np.asarray(np.ravel_multi_index(places.T, shape))
+    sizes, cells = np.bincount(homes, minlength=shape.prod()).reshape(shape), np.argwhere(np.ones(shape // 2))
+
+    def halve(members: Integers) -> Flags | None:
+        low, high = cells[members[[0, -1]]]
+        inside, cuts = sizes[tuple(map(slice, 2 * low + 1, 2 * high + 2))], []
+        for axis in np.flatnonzero((high > low) & ((total := inside.sum()) > leaf)):
+            counts = np.moveaxis(inside, axis, 0).sum(axis=(1, 2))
+            before, on = np.cumsum(counts)[:-1:2], counts[1::2]
+            costs = (on + 1) / ((before + 1) * (total - before - on + 1))
+            cuts.append((costs.min(), axis, low[axis] + costs.argmin()))
+        return cells[members, min(cuts)[1]] <= min(cuts)[2] if cuts else None
+
+    last = np.arange(sizes.size - halved * sizes[-1].size, sizes.size)
+    touched = 2 * cells[:, None] + np.argwhere(np.ones((3, 3, 3)))
+    return dissect(np.ravel_multi_index(touched.T, shape).T, halve, last).with_unknowns(homes)

@@ -5,25 +5,25 @@ sides and above, so the box has no modes of its own and radiation counts as loss
 the upper wall, and its own walls are perfect metal from there down to the ground.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import shapely
-from scipy import sparse
 
 from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.circuit.constants import LIGHT_MM_PER_S
 from layoutgen.em.metal import loss_factor, plated_ohm, rough_ohm
 from layoutgen.em.operator import Operator
-from layoutgen.em.plane import Plane, segments_between
+from layoutgen.em.plane import CURL_SQUARED, E_SQUARED, PHI_SQUARED, W_SQUARED, Plane
 from layoutgen.em.recession import bonded_faces, outer_faces
 from layoutgen.em.settings import Resolution, check_triangles, wavenumber
 from layoutgen.em.triangulation import Sizes, rings_of, triangulate
 from layoutgen.em.vertical import VerticalBasis, vertical_basis
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.layout import DIRECTIONS, Layout, Port, Via
+from layoutgen.geometry.mirror import Mirror
 from layoutgen.geometry.stackup import Copper, Stackup
 
 HEXAGON_RADIUS = 0.9204  # a regular hexagon acts as a round post of this share of its corner radius
@@ -40,7 +40,8 @@ class Model:
     """A(k) is the sum of the `terms`, and of the `absorber` times jk.
 
     `free` marks the unknowns that no conductor holds at zero; `ports` has a column for each port's voltage.
-    `band_mm` is the width of the elements along the copper's edges.
+    `band_mm` is the width of the elements along the copper's edges. With a `mirror` it is the left half of the board,
+    and the columns of the ports on the right are zero.
     """
 
     layout: Layout
@@ -51,6 +52,7 @@ class Model:
     ports: Floats
     free: Flags
     band_mm: float
+    mirror: Mirror | None
 
     @property
     def operators(self) -> list[Operator]:
@@ -61,7 +63,7 @@ class Model:
         return np.stack([*(weight(hertz) for _, weight in self.terms), 1j * wavenumber(hertz)], axis=1)
 
 
-def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Model:
+def discretise(layout: Layout, centre_hz: float, resolution: Resolution, mirror: Mirror | None = None) -> Model:
     """The model of a layout, meshed for frequencies near `centre_hz`."""
     stackup, wavelength = layout.stackup, LIGHT_MM_PER_S / centre_hz
     drawn, copper_mm = outline_of(layout), _thickness_mm(stackup)
@@ -78,14 +80,10 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
     outlines = [ring for piece in walls.geoms for ring in rings_of(piece.segmentize(along / 2))]
     box = np.add((drawn | walls).bounds, np.array([-1, -1, 1, 1]) * wavelength / 4)
     check_triangles(2 * shapely.box(*box).area / sizes.largest_mm**2)
-    grid = triangulate(copper, posts + outlines, tuple(box), sizes)
+    grid = triangulate(copper, posts + outlines, tuple(box), sizes, bool(mirror))
     check_triangles(len(grid.triangles))
 
-    segments = [segments_between(grid, *_line_end(port, inset, stackup.etch_mm), inset + 2e-3) for port in layout.ports]
-    for port, found in zip(layout.ports, segments, strict=True):
-        if len(found) == 0:
-            raise LayoutgenError(f"port {port.name} at ({port.x_mm:g}, {port.y_mm:g}) mm is not on a line's end")
-    plane = Plane(grid, resolution.order, segments)
+    plane = Plane(grid, resolution.order)
     steepest = STEEPEST_PER_ORDER * resolution.order / band
     coat_mm = stackup.mask.thickness_mm if layout.mask and copper_mm else 0
     depths = stackup.height_mm, copper_mm, coat_mm, layout.lid.height_mm - copper_mm if layout.lid else wavelength / 4
@@ -101,11 +99,13 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
     if vertical.on_lid is not None:
         free[~plane.is_scalar, vertical.on_lid] = False
         free[plane.unknowns_on(shapely.contains_xy(walls, *centres))] = False
-    voltages = [plane.port_mean(k) for k in range(len(layout.ports))]
+    beyond, none = mirror.x_mm if mirror else np.inf, np.zeros(len(free))
+    voltages = [_voltage(plane, port, inset, stackup.etch_mm) if port.x_mm < beyond else none for port in layout.ports]
     # A gap reaches past the meshed edges on both sides, and no further across than they do.
     short = inset + max(-stackup.etch_mm, 0)
     spans = [np.add(gap.bounds, np.array([[-2, 1, 2, -1], [1, -2, -1, 2]][gap.axis]) * short) for gap in layout.gaps]
-    voltages += [gap.sense * plane.mean_along(gap.axis, span) for gap, span in zip(layout.gaps, spans, strict=True)]
+    for gap, span in zip(layout.gaps, spans, strict=True):
+        voltages.append(gap.sense * plane.mean_along(gap.axis, span) if span[0] < beyond else none)
     ports = np.zeros((*free.shape, len(voltages)))
     ports[:, 0, :] = np.column_stack(voltages)
     terms, absorber = _lossless(stackup, plane, vertical)
@@ -116,7 +116,7 @@ def discretise(layout: Layout, centre_hz: float, resolution: Resolution) -> Mode
         # A triangle's share of the loss is that of the copper nearest to it.
         nearest = shapely.get_coordinates(shapely.shortest_line(copper, shapely.points(*centres)))[::2]
         terms += _metal(stackup, plane, vertical, [on_copper, in_via], shapely.contains_xy(mask, *nearest.T))
-    return Model(layout, plane, vertical, tuple(terms), absorber, ports, free, band)
+    return Model(layout, plane, vertical, tuple(terms), absorber, ports, free, band, mirror)
 
 
 def _thickness_mm(stackup: Stackup) -> float:
@@ -126,29 +126,26 @@ def _thickness_mm(stackup: Stackup) -> float:
 def _lossless(stackup: Stackup, plane: Plane, vertical: VerticalBasis) -> tuple[list[Term], Operator]:
     """The terms of a bare board with perfect copper, and its absorbing walls."""
     below, above = vertical.substrate, (vertical.mass_above, vertical.stiffness_above)
-    electric = plane.square([plane.x, plane.y]), plane.square([plane.value])
-    rim_horizontal, rim_upright = plane.rim_masses()
+    curl, w, e, phi = map(plane.square, (CURL_SQUARED, W_SQUARED, E_SQUARED, PHI_SQUARED))
     mass, lid = below.mass + above[0], vertical.air.value_at_far_face
-
-    def paired(planes: Sequence[sparse.csr_array], *heights: Floats) -> Operator:
-        return Operator(tuple(zip(planes, heights, strict=True)))
-
     terms: list[Term] = [
-        (paired(plane.curl_squares, mass, below.stiffness + above[1]), np.ones_like),
-        (paired(electric, below.mass, below.stiffness), lambda f: -(wavenumber(f) ** 2) * stackup.substrate.at(f)),
-        (paired(electric, *above), lambda f: -(wavenumber(f) ** 2)),
+        (Operator.of((curl, mass), (w, below.stiffness + above[1])), np.ones_like),
+        (
+            Operator.of((e, below.mass), (phi, below.stiffness)),
+            lambda f: -(wavenumber(f) ** 2) * stackup.substrate.at(f),
+        ),
+        (Operator.of((e, above[0]), (phi, above[1])), lambda f: -(wavenumber(f) ** 2)),
     ]
-    upright = stackup.permittivity * below.stiffness + above[1]
-    return terms, paired((electric[0], rim_horizontal, rim_upright), np.outer(lid, lid), mass, upright)
+    (along, upright), loaded = plane.rim_squares(), stackup.permittivity * below.stiffness + above[1]
+    return terms, Operator.of((e, np.outer(lid, lid)), (along, mass), (upright, loaded))
 
 
 def _mask(stackup: Stackup, plane: Plane, vertical: VerticalBasis, masked: Flags, on_copper: Flags) -> Term:
     """The mask fills the spaces between the copper to its top, and coats the copper."""
     terms = []
     for layer, where in ((vertical.copper, masked), (vertical.coat, masked & on_copper)):
-        terms += [(plane.square([plane.x, plane.y], where), layer.mass)]
-        terms += [(plane.square([plane.value], where), layer.stiffness)]
-    return Operator(tuple(terms)), lambda f: -(wavenumber(f) ** 2) * (stackup.mask.at(f) - 1)
+        terms += [(plane.square(E_SQUARED, where), layer.mass), (plane.square(PHI_SQUARED, where), layer.stiffness)]
+    return Operator.of(*terms), lambda f: -(wavenumber(f) ** 2) * (stackup.mask.at(f) - 1)
 
 
 def _metal(stackup: Stackup, plane: Plane, vertical: VerticalBasis, metals: list[Flags], masked: Flags) -> list[Term]:
@@ -190,10 +187,12 @@ def _hexagon(via: Via) -> Floats:
     return np.column_stack([via.x_mm + radius * np.cos(angles), via.y_mm + radius * np.sin(angles)])
 
 
-def _line_end(port: Port, inset: float, etch_mm: float) -> tuple[Floats, Floats]:
+def _voltage(plane: Plane, port: Port, inset: float, etch_mm: float) -> Floats:
     outward = np.array(DIRECTIONS[port.facing], dtype=float)
     centre, half = (
         np.array([port.x_mm, port.y_mm]) + (etch_mm - inset) * outward,
         outward[::-1] * (port.width_mm / 2 + etch_mm),
     )
-    return centre - half, centre + half
+    if (weights := plane.mean_between(centre - half, centre + half, inset + 2e-3)) is None:
+        raise LayoutgenError(f"port {port.name} at ({port.x_mm:g}, {port.y_mm:g}) mm is not on a line's end")
+    return weights

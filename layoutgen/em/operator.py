@@ -1,75 +1,111 @@
-"""A matrix that is a sum of Kronecker products, kept as its factors."""
+"""A board's matrices, kept as integrals over the plane and over height. None is ever assembled."""
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from layoutgen.arrays import Complexes, Floats
+from layoutgen.arrays import Complexes, Floats, Integers
+from layoutgen.em.pivots import Numbers
+from layoutgen.em.plane import Plane
 from layoutgen.executor import WORKERS
 
-Field = NDArray[Any]  # shaped (unknown in the plane, function of height, column), or with the first two joined
-SLAB = 256
+Used = TypeVar("Used")
+SLAB = 32  # triangles whose fields stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
 class Operator:
-    """Each term pairs a sparse matrix over the plane with a small dense one over the functions of height."""
+    """Each of its terms pairs an integral over the plane, as `Plane` gives it, with a matrix over the heights."""
 
-    terms: tuple[tuple[sparse.csr_array, NDArray[Any]], ...]
+    planes: Floats
+    heights: Numbers
+
+    @staticmethod
+    def of(*terms: tuple[Floats, Numbers]) -> "Operator":
+        return Operator(*map(np.array, zip(*terms, strict=True)))
 
     @staticmethod
     def combined(operators: Sequence["Operator"], weights: Iterable[complex]) -> "Operator":
-        """A weighted sum, in which terms that share their matrix over the plane become one."""
-        terms: dict[int, tuple[sparse.csr_array, NDArray[Any]]] = {}
-        for operator, weight in zip(operators, weights, strict=True):
-            for plane, height in operator.terms:
-                terms[id(plane)] = plane, terms.get(id(plane), (plane, 0))[1] + weight * height
-        return Operator(tuple(terms.values()))
+        heights = [weight * each.heights for each, weight in zip(operators, weights, strict=True)]
+        return Operator(np.concatenate([each.planes for each in operators]), np.concatenate(heights))
+
+    def on(self, triangles: Integers | slice) -> tuple[slice, Numbers]:
+        """The squares that these triangles have, and their matrices shaped (triangle, square, height, height)."""
+        planes = self.planes[:, triangles]
+        used = np.flatnonzero(planes.any(axis=(0, 1)))
+        squares = slice(used[0], used[-1] + 1) if len(used) else slice(0, 1)
+        return squares, np.tensordot(planes[..., squares], self.heights, axes=(0, 0))
 
 
 class Stack:
-    """Operators that are applied together, by slabs of the plane that stay in the processor's cache.
+    """Operators that are applied together. A field is shaped (unknown in the plane × function of height, column)."""
 
-    A matrix over the plane that several of them share is applied once.
-    """
-
-    def __init__(self, operators: Sequence[Operator]) -> None:
-        planes = {id(plane): plane for operator in operators for plane, _ in operator.terms}
-        (size, _), n = operators[0].terms[0][0].shape, len(operators[0].terms[0][1])
-        heights = np.zeros((len(operators), n, len(planes), n))
-        for k, operator in enumerate(operators):
-            for plane, height in operator.terms:
-                heights[k, :, list(planes).index(id(plane))] += height
-        self._heights = heights.reshape(len(operators), n, -1)
-        # Row k of every matrix in turn, then row k + 1.
-        woven = sparse.vstack(list(planes.values()), format="csr")
-        rows = np.arange(len(planes) * size).reshape(-1, size).T
-        self._slabs = [(slice(k, k + SLAB), woven[rows[k : k + SLAB].ravel()]) for k in range(0, size, SLAB)]
+    def __init__(self, plane: Plane, operators: Sequence[Operator]) -> None:
+        self._plane, self._squares, self._n = plane, plane.element.squares, operators[0].heights.shape[-1]
+        self._slabs = [slice(start, start + SLAB) for start in range(0, len(plane.unknowns), SLAB)]
+        self._operators, self._own, self._sum = operators, self._heights(operators), summing(plane.unknowns)
 
     def project(self, rows: Floats, field: Floats) -> Floats:
         """`rows` @ operator @ `field` for each operator."""
-        (count, n, _), columns = self._heights.shape, field.shape[-1]
+        rows = rows.reshape(len(rows), -1, self._n)
 
-        def projected(part: slice, spread: Floats) -> Floats:
-            applied = (self._heights.reshape(count * n, -1) @ spread).reshape(-1, count, n, columns)
-            return rows[:, part.start * n : part.stop * n] @ applied.swapaxes(1, 2).reshape(-1, count * columns)
+        def projected(triangles: slice, applied: Floats) -> Floats:
+            own = rows.take(self._plane.unknowns[triangles], axis=1).reshape(len(rows), -1)
+            return np.asarray(own @ applied.transpose(0, 3, 1, 4, 2).reshape(-1, own.shape[1]).T)
 
-        return np.asarray(sum(self._by_slab(projected, field))).reshape(-1, count, columns).swapaxes(0, 1)
+        return (
+            np.asarray(sum(self._by_slab(projected, self._own, field)))
+            .reshape(len(rows), -1, field.shape[1])
+            .swapaxes(0, 1)
+        )
 
     def weighted(self, weights: Complexes, field: Complexes) -> Complexes:
         """The weighted sum of the operators, applied to `field`."""
-        heights = np.tensordot(weights, self._heights, axes=1)
-        return np.concatenate(self._by_slab(lambda _, spread: heights @ spread, field))
+        whole = Operator.combined(self._operators, weights)
+        parts = [Operator(whole.planes, each.copy()) for each in (whole.heights.real, whole.heights.imag)]
+        each = np.empty((*self._plane.unknowns.shape, self._n, field.shape[1]), complex)
 
-    def _by_slab(self, use: Callable[[slice, Field], Field], field: Field) -> list[Field]:
-        (_, n, width), columns = self._heights.shape, field.shape[-1]
-        flat, shape = field.reshape(-1, n * columns).view(float), (-1, width, columns)
-        with ThreadPoolExecutor(WORKERS) as pool:
-            return list(
-                pool.map(lambda slab: use(slab[0], (slab[1] @ flat).view(field.dtype).reshape(shape)), self._slabs)
+        def keep(triangles: slice, applied: Floats) -> None:
+            real, imaginary = applied.transpose(0, 1, 4, 2, 3)
+            np.subtract(real[..., ::2], imaginary[..., 1::2], out=each[triangles].real)
+            np.add(real[..., 1::2], imaginary[..., ::2], out=each[triangles].imag)
+
+        self._by_slab(keep, self._heights(parts), field.view(float))
+        total: Floats = self._sum @ each.reshape(self._sum.shape[1], -1).view(float)
+        return total.view(complex).reshape(field.shape)
+
+    def _heights(self, operators: Sequence[Operator]) -> list[list[tuple[slice, Floats]]]:
+        return [[each.on(triangles) for each in operators] for triangles in self._slabs]
+
+    def _by_slab(
+        self, use: Callable[[slice, Floats], Used], heights: list[list[tuple[slice, Floats]]], field: Floats
+    ) -> list[Used]:
+        """`use` gets some triangles, and their products shaped (operator, triangle, height, column, function)."""
+        n, columns, size = self._n, field.shape[1], self._squares.shape[1]
+        flat = field.reshape(-1, n * columns)
+
+        def slab(triangles: slice, operators: list[tuple[slice, Floats]]) -> Used:
+            own, last = flat[self._plane.unknowns[triangles]], max(squares.stop for squares, _ in operators)
+            spread, applied = (
+                own.mT[:, None] @ self._squares[:last],
+                np.empty((len(operators), len(own), n, columns * size)),
             )
+            for (squares, matrices), out in zip(operators, applied, strict=True):
+                np.matmul(
+                    matrices.reshape(len(own), -1, n).mT,
+                    spread[:, squares].reshape(len(own), -1, columns * size),
+                    out=out,
+                )
+            return use(triangles, applied.reshape(-1, len(own), n, columns, size))
+
+        with ThreadPoolExecutor(WORKERS) as pool:
+            return list(pool.map(slab, self._slabs, heights))
+
+
+def summing(unknowns: Integers) -> sparse.csr_array:
+    """Adds what each triangle has for its `unknowns`, one to a row, into one row for each unknown."""
+    return sparse.csr_array((np.ones(unknowns.size), (unknowns.ravel(), np.arange(unknowns.size))))

@@ -8,20 +8,18 @@ import numpy as np
 
 from layoutgen.arrays import Flags, Floats
 from layoutgen.em.operator import Operator
-from layoutgen.em.plane import Plane
+from layoutgen.em.plane import CURL_SQUARED, W_SQUARED, Plane
 from layoutgen.em.triangulation import Triangulation
 from layoutgen.em.vertical import VerticalBasis
 
 
 def bonded_faces(plane: Plane, vertical: VerticalBasis, height_mm: float, copper_mm: float) -> Operator:
     """The ground plane and the underside of the top copper, whose recession deepens the substrate."""
-    below, copper, (upright, sideways) = vertical.substrate, vertical.copper, plane.curl_squares
+    below, copper = vertical.substrate, vertical.copper
     ground = np.outer(below.slope_at_far_face, below.slope_at_far_face)
-    return Operator(
-        (
-            (upright, copper.mass / copper_mm - below.mass / height_mm),
-            (sideways, ground + below.stiffness / height_mm - copper.stiffness / copper_mm),
-        )
+    return Operator.of(
+        (plane.square(CURL_SQUARED), copper.mass / copper_mm - below.mass / height_mm),
+        (plane.square(W_SQUARED), ground + below.stiffness / height_mm - copper.stiffness / copper_mm),
     )
 
 
@@ -31,18 +29,12 @@ def outer_faces(
     """The top of the copper and the walls round each of the `metals`, as far as they lie in the `chosen` triangles."""
     motion = np.sum([_inward(plane.grid, metal) for metal in metals], axis=0)
     swell, stretch, shear = strains(plane.grid, motion[:, :, None])[0] * chosen
-    x, y = plane.sideways
-    turned = plane.product(x, y, shear)
-    walls = plane.square([x], stretch) - plane.square([y], stretch) + turned + turned.T
-    whole = chosen.all()
-    upright, sideways = plane.curl_squares if whole else (plane.square(f, chosen) for f in ([plane.curl], [x, y]))
-    return Operator(
-        (
-            (plane.square([plane.curl], swell), vertical.substrate.mass + vertical.mass_above),
-            (walls.tocsr(), vertical.substrate.stiffness + vertical.stiffness_above),
-            (upright, vertical.copper.mass / copper_mm),
-            (sideways, -vertical.copper.stiffness / copper_mm),
-        )
+    walls = np.array([[stretch, shear], [shear, -stretch]]).T
+    return Operator.of(
+        (plane.square(CURL_SQUARED, swell), vertical.substrate.mass + vertical.mass_above),
+        (plane.form(W_SQUARED, walls), vertical.substrate.stiffness + vertical.stiffness_above),
+        (plane.square(CURL_SQUARED, chosen), vertical.copper.mass / copper_mm),
+        (plane.square(W_SQUARED, chosen), -vertical.copper.stiffness / copper_mm),
     )
 
 
@@ -65,4 +57,5 @@ def _inward(grid: Triangulation, metal: Flags) -> Floats:
     normals = np.zeros((count, 2))
     for nodes in (start, end):
         np.add.at(normals, nodes[outer], along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True))
+    normals[grid.on_mirror] *= 0, 2
     return np.asarray(2 * normals / np.maximum(np.sum(normals**2, axis=1, keepdims=True), 0.5))

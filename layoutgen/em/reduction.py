@@ -4,6 +4,7 @@ The matrices are real and symmetric, and the basis is real, so the reduced model
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +13,9 @@ import numpy as np
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.em.metal import loss_factor, smooth_ohm
 from layoutgen.em.settings import port_factor, wavenumber
+from layoutgen.executor import WORKERS
 
+NEGLIGIBLE = 1e-3  # of the strongest field in a sweep
 Weights = Callable[[Floats], Complexes]  # from frequencies to an array shaped (frequency, matrix)
 Product = Callable[[Any], Floats]  # a matrix or its inverse, applied to columns
 
@@ -40,50 +43,83 @@ class ReducedModel:
         voltages = port_factor(hertz)[:, None, None] * (self.ports.T @ self.coordinates(hertz))
         return np.asarray(2 * voltages - np.eye(self.ports.shape[1]))
 
+    def principal(self, hertz: Floats, mass: Floats) -> tuple[Floats, Complexes]:
+        """A few real fields as rows, orthonormal in the reduced `mass`, and the `coordinates` on those alone."""
+        values, vectors = np.linalg.eigh(mass)
+        root, x = np.sqrt(np.maximum(values, 0))[:, None] * vectors.T, self.coordinates(hertz)
+        spanned = x.transpose(1, 0, 2).reshape(len(mass), -1).view(float)
+        directions, sizes, sums = np.linalg.svd(root @ spanned, full_matrices=False)
+        kept = sizes > NEGLIGIBLE * sizes[0]
+        return (sums[kept] / sizes[kept, None]) @ spanned.T @ self.basis, directions[:, kept].T @ root @ x
 
-Steps = Iterator[tuple[ReducedModel, Complexes, Floats]]
 
+class Projection:
+    """A reduced model that grows by blocks. `project(basis, block)` is basis @ matrix @ block for each matrix.
 
-def reduction_steps(
-    ports: Floats,
-    weights: Weights,
-    solve: Product,
-    project: Callable[[Floats, Floats], Floats],
-    next_load: Callable[[ReducedModel, Floats, Floats], Floats | Complexes],
-    hertz: Floats,
-    most_blocks: int,
-) -> Steps:
-    """The reduced model after each block, its S at `hertz`, and how far that block changed each entry of S.
-
-    `project(basis, block)` is basis @ matrix @ block for each matrix. The first block is `solve(ports)`, and each later
-    one solves `next_load(model, block, worst)`, where `worst` holds the frequency at which S changed most.
+    After each block it has the model `reduced`, its `s` at `hertz`, the `change` that the block made in each entry
+    of that, and the `coordinates` of the block. Blocks that answer the true residual need no exact factors.
     """
-    load: Floats | Complexes = ports
-    # A complex block counts as two real ones. Only the rows that are filled take memory.
-    most, size, before = 2 * most_blocks * ports.shape[1], 0, np.array(np.inf + 0j)
-    basis, matrices = np.empty((most, len(ports))), np.zeros((weights(hertz).shape[1], most, most))
-    for _ in range(most_blocks):
-        block = _orthonormal(solve(load), basis[:size])
-        old, size = size, size + block.shape[1]
-        basis[old:size] = block.T
-        matrices[:, :size, old:size] = columns = project(basis[:size], block)
-        matrices[:, old:size, :size] = columns.swapaxes(1, 2)
-        reduced = ReducedModel(matrices[:, :size, :size], basis[:size] @ ports, weights, basis[:size])
-        s = reduced.s(hertz)
-        change, before = np.abs(s - before), s
-        yield reduced, s, change
-        load = next_load(reduced, block, hertz[[change.max(axis=(1, 2)).argmax()]])
+
+    reduced: ReducedModel
+    change: Floats
+    coordinates: Floats
+
+    def __init__(
+        self,
+        ports: Floats,
+        weights: Weights,
+        project: Callable[[Floats, Floats], Floats],
+        hertz: Floats,
+        most_blocks: int,
+    ) -> None:
+        self._ports, self._weights, self._project, self._hertz, self._size = ports, weights, project, hertz, 0
+        # A complex block counts as two real ones. Only the rows that are filled take memory.
+        most = 2 * most_blocks * ports.shape[1]
+        self._basis, self._matrices = np.empty((most, len(ports))), np.zeros((weights(hertz).shape[1], most, most))
+        self.s: Complexes = np.array(np.inf + 0j)
+
+    @property
+    def worst(self) -> Floats:
+        """Holds the frequency at which S changed most."""
+        return self._hertz[[self.change.max(axis=(1, 2)).argmax()]]
+
+    def add(self, block: Floats) -> None:
+        block, self.coordinates = _orthonormal(block, self._basis[: self._size])
+        old, self._size = self._size, self._size + block.shape[1]
+        basis, matrices = self._basis[: self._size], self._matrices[:, : self._size, : self._size]
+        basis[old:] = block.T
+        matrices[:, :, old:] = columns = self._project(basis, block)
+        matrices[:, old:] = columns.swapaxes(1, 2)
+        self.reduced = ReducedModel(matrices, basis @ self._ports, self._weights, basis)
+        before, self.s = self.s, self.reduced.s(self._hertz)
+        self.change = np.abs(self.s - before)
 
 
-def krylov_steps(
+def closed_steps(
     ports: Floats, weights: Weights, solve: Product, matrices: Sequence[Product], hertz: Floats, most_blocks: int
-) -> Steps:
-    """On a block Krylov space. `solve` inverts the shifted stiffness, and the second matrix is the mass."""
+) -> Iterator[Projection]:
+    """After each block, for a structure that does not radiate. Its first two `matrices` are its stiffness and its mass.
+
+    The residual is that with no loss and open ports, which is real. Exact factors would give a Krylov space.
+    """
+
+    def applied(products: Sequence[Product], block: Floats) -> list[Floats]:
+        with ThreadPoolExecutor(WORKERS) as pool:
+            return list(pool.map(lambda times: times(block), products))
 
     def project(basis: Floats, block: Floats) -> Floats:
-        return np.array([basis @ times(block) for times in matrices])
+        return np.array([basis @ each for each in applied(matrices, block)])
 
-    return reduction_steps(ports, weights, solve, project, lambda _, block, __: matrices[1](block), hertz, most_blocks)
+    found, load = Projection(ports, weights, project, hertz, most_blocks), ports
+    for _ in range(most_blocks):
+        found.add(solve(load))
+        yield found
+        reduced, own = found.reduced, weights(found.worst)[0, :2].real
+        # Near a resonance the ports' fields are almost parallel, so they are parted first.
+        x, currents = np.linalg.qr(np.linalg.solve(np.tensordot(own, reduced.matrices[:2], axes=1), reduced.ports))
+        stiffness, mass = applied(matrices[:2], reduced.basis.T @ x)
+        load = ports @ np.linalg.pinv(currents) - own[0] * stiffness - own[1] * mass
+        load = _orthonormal(load, np.zeros((0, len(load))))[0]
 
 
 def closed_weights(conductivity_s_per_m: float, hertz: Floats) -> Complexes:
@@ -92,11 +128,17 @@ def closed_weights(conductivity_s_per_m: float, hertz: Floats) -> Complexes:
     return np.stack([hertz**0, -(wavenumber(hertz) ** 2), walls], axis=1)
 
 
-def _orthonormal(block: Floats, basis: Floats) -> Floats:
-    """Block Gram–Schmidt, done twice against rounding. Columns that depend on the others are dropped."""
+def _orthonormal(block: Floats, basis: Floats) -> tuple[Floats, Floats]:
+    """Block Gram–Schmidt, done twice against rounding. Columns that depend on the others are dropped.
+
+    Also returns the given block's coordinates, on the basis and then on the new columns.
+    """
+    on_basis, on_new = np.zeros((len(basis), block.shape[1])), np.eye(block.shape[1])
     for _ in range(2):
-        block = block - basis.T @ (basis @ block)
+        along = basis @ block
+        block = block - basis.T @ along
         values, vectors = np.linalg.eigh(block.T @ block)
         kept = values > 1e-12 * values[-1]
-        block = block @ (vectors[:, kept] / np.sqrt(values[kept]))
-    return block
+        sizes, vectors = np.sqrt(values[kept]), vectors[:, kept]
+        block, on_basis, on_new = block @ (vectors / sizes), on_basis + along @ on_new, (vectors * sizes).T @ on_new
+    return block, np.vstack([on_basis, on_new])

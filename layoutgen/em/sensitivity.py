@@ -39,7 +39,7 @@ class Sensitivity:
         own = {Effect.PERMITTIVITY: self.by_permittivity, Effect.HEIGHT: self.by_height, Effect.ETCH: self.by_etch}
         return np.array([own.get(effect, 0 * self.by_height) for effect in Effect])
 
-    def seen_by(self, waves: Complexes) -> "Sensitivity":
+    def seen_by(self, waves: Complexes | Floats) -> "Sensitivity":
         """Of a network that holds the board, and sends it these waves for a unit wave into each of its own ports."""
         return replace(self, **{name: waves.swapaxes(1, 2) @ getattr(self, name) @ waves for name in _DERIVATIVES})
 

@@ -9,12 +9,13 @@ from layoutgen.arrays import Floats
 from layoutgen.cache import Arrays, cached_arrays, described
 from layoutgen.circuit.algebra import behind
 from layoutgen.circuit.response import Response
-from layoutgen.em.ports import calibration
+from layoutgen.em.ports import PROBE, calibration
 from layoutgen.em.sensitivity import Sensitivity
 from layoutgen.em.settings import MOST_UNEXPLAINED, REACTIVE_WALL, RESOLUTIONS, MeshName, Resolution
 from layoutgen.geometry.layout import Layout
+from layoutgen.geometry.mirror import mirror_of
 
-SOLVER_VERSION = 2  # raise it whenever the same layout would solve differently, to retire cached results
+SOLVER_VERSION = 3  # raise it whenever the same layout would solve differently, to retire cached results
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,9 @@ def _compute(
     centre_hz = float(hertz[0] + hertz[-1]) / 2
     # The factorisation runs its own threads; BLAS threads on top of them spin, badly so on a busy machine.
     with threadpool_limits(1, user_api="blas"):
-        model = discretise(layout, centre_hz, resolution)
+        # The two lines of a calibration must have the same mesh at their ports, which halving would spoil.
+        whole = currents or all(port.role == PROBE for port in layout.ports)
+        model = discretise(layout, centre_hz, resolution, None if whole else mirror_of(layout))
         reduced = reduce(model, centre_hz, hertz)
         cancelling = calibration(layout, centre_hz, lambda line, at: solve(line, at, mesh).response.s)
         found = {"s": behind(reduced.s(hertz), cancelling(hertz))[0], "unknowns": model.free.sum()}

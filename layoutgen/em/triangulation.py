@@ -12,9 +12,10 @@ import shapely
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from layoutgen.arrays import Floats, Integers
+from layoutgen.arrays import Flags, Floats, Integers
 from layoutgen.em.delaunay import boundary, constrained_triangles, distinct, keys, sides
 from layoutgen.errors import LayoutgenError
+from layoutgen.geometry.mirror import SAME_MM
 
 GROWTH = 3.0  # millimetres of element size gained for each millimetre from the nearest feature
 FLATTEST = np.cos(np.radians(105))  # the widest angle under which a node may see a facing segment
@@ -35,17 +36,25 @@ class Sizes:
 
 @dataclass(frozen=True, eq=False)
 class Triangulation:
-    """`rim` lists the segments of the outer boundary; `edge_nodes` are the nodes on copper edges."""
+    """`rim` lists the segments of the outer boundary; `edge_nodes` are the nodes on copper edges.
+
+    The mesh of half a board ends on the right at a mirror, and `on_mirror` marks the nodes there.
+    """
 
     points: Floats
     triangles: Integers
     rim: Integers
     edge_nodes: Integers
+    on_mirror: Flags
 
 
-def triangulate(copper: shapely.Geometry, posts: Sequence[Floats], box: Sequence[float], sizes: Sizes) -> Triangulation:
-    """Mesh the rectangle `box` so that element edges follow the copper's outline and each ring in `posts`."""
-    rings = rings_of(copper)
+def triangulate(
+    copper: shapely.Geometry, posts: Sequence[Floats], box: Sequence[float], sizes: Sizes, halved: bool = False
+) -> Triangulation:
+    """Mesh the rectangle `box`, or its left half, so that element edges follow the copper and each ring in `posts`."""
+    rings, middle = rings_of(copper), (box[0] + box[2]) / 2
+    if halved:
+        rings, posts = _cut_at(rings, middle), _cut_at(posts, middle)
     rings = _subdivide(rings, posts, sizes)
     outlines = [*rings, *posts]
     features = shapely.multilinestrings([shapely.linestrings([*ring, ring[0]]) for ring in outlines])
@@ -57,8 +66,22 @@ def triangulate(copper: shapely.Geometry, posts: Sequence[Floats], box: Sequence
     for row in (inside, outside):
         kept = np.where(row < 0, -1, row + len(fixed))
         wished += [kept[along], np.column_stack([on_edges, kept])]
-    guides = _unobstructed(points, np.concatenate(wished), required, sizes.band_mm)
-    triangles = constrained_triangles(points, np.concatenate([required, guides]))
+    segments = np.concatenate(wished)
+    if halved:
+        points, numbers = _left_half(points, len(fixed) + len(band), features, box, sizes.band_mm)
+        segments, required, on_edges = (
+            np.where(segments < 0, -1, numbers[segments]),
+            numbers[required],
+            numbers[on_edges],
+        )
+        required, on_edges, box = (
+            required[required.min(axis=1) >= 0],
+            on_edges[on_edges >= 0],
+            (*box[:2], middle, box[3]),
+        )
+    triangles = constrained_triangles(
+        points, np.concatenate([required, _unobstructed(points, segments, required, sizes.band_mm)])
+    )
     whole = np.isclose(
         shapely.area(shapely.polygons(points[triangles])).sum(), shapely.box(*box).area, rtol=1e-9, atol=0
     )
@@ -66,7 +89,39 @@ def triangulate(copper: shapely.Geometry, posts: Sequence[Floats], box: Sequence
         raise LayoutgenError("the copper could not be meshed: it has a sliver, or a via that breaks its edge")
     # A free point that ended up inside a cavity is dropped. The copper's nodes come first and keep their numbers.
     used, renumbered = np.unique(triangles, return_inverse=True)
-    return Triangulation(points[used], renumbered, boundary(renumbered), on_edges)
+    on_mirror, outer = halved & (points[used, 0] == middle), boundary(renumbered)
+    return Triangulation(points[used], renumbered, outer[~on_mirror[outer].all(axis=1)], on_edges, on_mirror)
+
+
+def _cut_at(rings: Sequence[Floats], x_mm: float) -> list[Floats]:
+    """With a node wherever they cross the line."""
+    if not rings:
+        return []
+    start, end = np.concatenate(rings)[_segments(rings).T, 0] - x_mm
+    crossing = (start * end < 0) & (np.minimum(abs(start), abs(end)) > SAME_MM)
+    return _split(rings, start / np.where(crossing, start - end, np.nan))
+
+
+def _left_half(
+    points: Floats, count: int, features: shapely.Geometry, box: Sequence[float], band_mm: float
+) -> tuple[Floats, Integers]:
+    """The points up to the middle, and each one's new number or −1. The first `count` lie on or beside the `features`.
+
+    The middle gets a node opposite each point that faces it, and the other points make way for it.
+    """
+    middle, free = (box[0] + box[2]) / 2, np.arange(len(points)) >= count
+    room = np.maximum(shapely.distance(features, shapely.points(points)), SAME_MM / 0.35)
+    offsets, feet = middle - points[:, 0], np.column_stack([np.full(len(points), middle), points[:, 1]])
+    spacing = cKDTree(points).query(points, 2)[0][:, 1]
+    on_it = np.abs(offsets) < 0.35 * np.where(free, np.minimum(room, spacing), room)
+    on_it &= offsets > -SAME_MM
+    points, kept = np.where(on_it[:, None], feet, points), on_it | (offsets > 0)
+    facing = kept & ~on_it & (cKDTree(points[kept]).query(feet)[0] > offsets - 1e-6)
+    added = [(middle, y) for y in box[1::2] if not (points[on_it, 1] == y).any()]
+    for k in np.flatnonzero(facing)[np.argsort(offsets[facing], kind="stable")]:
+        if np.abs(np.r_[points[on_it, 1], [y for _, y in added]] - points[k, 1]).min() > max(offsets[k], band_mm):
+            added.append(feet[k])
+    return np.concatenate([points[kept], np.reshape(added, (-1, 2))]), np.where(kept, np.cumsum(kept) - 1, -1)
 
 
 def rings_of(copper: shapely.Geometry) -> list[Floats]:

@@ -11,7 +11,9 @@ import numpy as np
 import scipy.linalg
 
 from layoutgen.arrays import Floats
+from layoutgen.em.settings import REACTIVE_WALL
 
+FADE = 0.5  # the rate at which function 0 decays, per height of the substrate
 CURVED_ABOVE = 1.5  # the copper's thickness, in decay lengths of the steepest function
 
 
@@ -67,6 +69,7 @@ def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float, li
         return np.geomspace(slowest, steepest, 1 + int(np.ceil(np.log(steepest / slowest) / np.log(ratio))))
 
     substrate_rates, air_rates = spaced(3.5 / height_mm), spaced((3.5 if lidded else 2) / air_mm)
+    wall_mm = REACTIVE_WALL * 2 * air_mm / np.pi
     below = 1 + len(substrate_rates)
     size = below + len(air_rates) + lidded
 
@@ -82,10 +85,15 @@ def vertical_basis(depths_mm: Sequence[float], steepest: float, ratio: float, li
         slope[:, own] = -rates * (near + image) - np.outer(slope[:, 0], at_copper)
         if lidded and own.start == below:
             value[:, -1], slope[:, -1] = distance / depth, 1 / depth
-        # The layer's own eigenfunctions are orthogonal, which keeps the system sparse and well conditioned.
+        # The layer's own eigenfunctions are orthogonal, which keeps the system well conditioned.
         mass, stiffness = (f[:-2].T @ (weight[:, None] * f[:-2]) for f in (value, slope))
         change = np.eye(size)
-        change[own, own] = scipy.linalg.eigh(mass[own, own], stiffness[own, own])[1]
+        # With the factors' reactive wall among its terms, each function's electric energy has one sign.
+        electric = mass - wall_mm * np.outer(value[-1], value[-1])
+        change[own, own] = scipy.linalg.eigh(electric[own, own], stiffness[own, own])[1]
+        # Function 0 is made to fade as a line's field does. Single precision could not cancel a long tail.
+        energy = change.T @ (stiffness + mass * (FADE / height_mm) ** 2) @ change
+        change[own, 0] = -change[own, own] @ np.linalg.solve(energy[own, own], energy[own, 0])
         return _recombined(Layer(mass, stiffness, slope[-2], slope[-1], value[-1]), change)
 
     substrate = layer(height_mm, substrate_rates, slice(1, below), grounded=True)

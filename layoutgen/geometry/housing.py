@@ -236,6 +236,13 @@ class Housing:
         return min(screw.depth_mm, screw.travel_mm - self.setting_mm(screw))
 
     @property
+    def is_one_row(self) -> bool:
+        """Whether every post, screw and pin lies on one line along x, so that each side is the other's mirror image."""
+        places = [each.centre for each in self.cavities] + [each.centre for each in self.screws]
+        places += [each.at(1) for each in self.feeds]
+        return all(abs(y - places[0][1]) < 1e-6 for _, y in places)
+
+    @property
     def heights(self) -> dict[str, float]:
         """Every height that can change while the plan stays as it is, by the name of its dimension."""
         return (

@@ -1,7 +1,7 @@
 """A housing as OpenCASCADE solids: the space that the solver meshes, and the metal round it.
 
 Faces are named for the solver. One that a height moves has that height's name; the others are `UPRIGHT`, `FIXED`,
-`INNER` between two dielectrics, or a port's.
+`INNER` where they are no metal, or a port's.
 """
 
 from collections.abc import Iterable, Sequence
@@ -91,8 +91,8 @@ def feed_line(housing: Housing, feed: Feed) -> tuple[Solid, Solid]:
     return pin, sleeve - pin
 
 
-def interior(housing: Housing) -> Solid:
-    """The air and the PTFE inside the closed part."""
+def interior(housing: Housing, half: bool = False) -> Solid:
+    """The air and the PTFE inside the closed part, or the `half` of them on one side of its row of cavities."""
     lines = [feed_line(housing, feed) for feed in housing.feeds]
     for k, (feed, (_, sleeve)) in enumerate(zip(housing.feeds, lines, strict=True)):
         sleeve.faces.Nearest(occ.Pnt(*feed.at(housing.reach_mm(feed) + 1, 1.3), feed.height_mm)).name = f"port_{k}"
@@ -100,8 +100,13 @@ def interior(housing: Housing) -> Solid:
     metal = [*posts(housing), *(screw(housing, each, each.depth_mm) for each in housing.screws)]
     metal += [wire(each, each.spacing_mm) for each in housing.windows if each.wire_height_mm]
     air = cut(pocket(housing), [*metal, *(part for pair in held for part in pair)])
-    air.solids.name = AIR
     plastics = [plastic for _, plastic in held]
+    if half:
+        reach = 2 * max(*housing.size_mm, housing.sizes.depth_mm)
+        side = occ.Box(occ.Pnt(-reach, housing.cavities[0].y_mm, -reach), occ.Pnt(reach, reach, reach))
+        side.faces.name = INNER
+        air, *plastics = (each * side for each in (air, *plastics))
+    air.solids.name = AIR
     for plastic in plastics:
         plastic.solids.name = PTFE
     whole = occ.Glue([air, *plastics]) if plastics else air

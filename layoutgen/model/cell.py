@@ -47,6 +47,10 @@ class Cell(ABC):
         """How each dimension adds to the board's width plus height, in wavelengths."""
         return np.zeros(len(self.parameters))
 
+    def evened(self, dimensions: Floats) -> Floats:
+        """The nearest with which the part is the same from either end, if it can be."""
+        return dimensions
+
     def among(self, *kinds: Kind) -> Flags:
         return np.array([each.kind in kinds for each in self.parameters])
 

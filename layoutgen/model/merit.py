@@ -8,10 +8,11 @@ from scipy.optimize import least_squares
 
 from layoutgen.arrays import Complexes, Flags, Floats
 from layoutgen.model.cell import Candidate, Cell, MatrixCell
-from layoutgen.model.parameter import snapped
+from layoutgen.model.parameter import GRID_MM, snapped
 from layoutgen.synthesis.objective import Conditions, Objective
 from layoutgen.synthesis.optimisers import Merit, maximise
 
+SYMMETRY_DB = 0.5  # the merit that is worth giving for a part that solves twice as fast
 SIZE_COST_DB = 1.0  # for each wavelength of a board's width plus height
 
 
@@ -54,7 +55,11 @@ class MeritFunction:
         # Constraints that no step of this size can break would only slow the optimiser.
         reached = whole.rows @ dimensions + whole.offsets < np.abs(whole.rows) @ (radius * whole.scale)
         near = replace(near, rows=whole.rows[reached], offsets=whole.offsets[reached])
-        return snapped(maximise(regularised, dimensions, near, steps))
+        best = snapped(maximise(regularised, dimensions, near, steps))
+        even = self.cell.evened(best)
+        if even is best or not (near.holds(even, GRID_MM) and self.at(even) > self.at(best) - SYMMETRY_DB):
+            return best
+        return even
 
 
 def circuit_merit(cell: Cell, objective: Objective) -> MeritFunction:

@@ -25,7 +25,7 @@ from layoutgen.tuning.surrogates import HOPEFUL_DB, CellSurrogate, LineSurrogate
 from layoutgen.tuning.tolerances.model import ToleranceModel
 from layoutgen.tuning.trials import Step, Trials
 from layoutgen.tuning.tuner import Stage, solve_and_tune, tune
-from layoutgen.tuning.verification import verify
+from layoutgen.tuning.verification import slope_hertz, verify
 from layoutgen.tuning.verified import COARSER, Evidence, Verified, drafted
 
 MOST_TRIED, OVERSHOOT = 3, 3.0
@@ -36,7 +36,13 @@ def surrogate_of(
 ) -> CellSurrogate:
     """The circuit model, before any solve."""
     cell, soldered = candidate.cell, soldered_on(candidate.cell)
-    trials = Trials(objective.scorecard, progress, soldered[1] if soldered else None, [] if steps is None else steps)
+    trials = Trials(
+        objective.scorecard,
+        progress,
+        soldered[1] if soldered else None,
+        [] if steps is None else steps,
+        slope_hertz(objective.scorecard, objective.variations),
+    )
     if isinstance(cell, LineCell):
         return LineSurrogate.of_circuit(trials, objective, cell, candidate.dimensions)
     if isinstance(cell, DiplexerCell) and isinstance(objective, DiplexerObjective):

@@ -47,7 +47,9 @@ class ChipSurrogate(Surrogate):
         solution = solve_mounted(module.chip, module.board, float(module.response.hertz[-1]), stage.mesh)
         found = elements_seen(seen_at(module.centre_hz), solution.s(seen_at(module.centre_hz)))
         self.steps.append(ChipStep(stage.mesh, solution.whole.unknowns, found))
-        self.progress(f"Chip solve {len(self.steps)}: {found}, resonant at {found.resonance_hz / 1e6:.0f} MHz")
+        self.progress(
+            f"Chip solve {len(self.steps)}, {stage.mesh} mesh: {found}, resonant at {found.resonance_hz / 1e6:.0f} MHz"
+        )
         return replace(self, module=replace(module, realised=found), solution=solution)
 
     def _tabulated(self, dimensions: Floats) -> Elements:
@@ -67,7 +69,10 @@ class ChipSurrogate(Surrogate):
 
 def tune_chip(cell: ChipCell, draft: Module, progress: Progress, fixed: bool = False) -> Module:
     """On the normal mesh, whose error at the metal's edges about makes up for leaving out the metal's thickness."""
-    best = solve_and_tune(ChipSurrogate(cell, draft, progress, []), replace(STAGE, solves=0) if fixed else STAGE)
+    start = ChipSurrogate(cell, draft, progress, [])
+    if not fixed:
+        start = solve_and_tune(start, replace(STAGE, mesh="draft", solves=2))
+    best = solve_and_tune(start, replace(STAGE, solves=0) if fixed else STAGE)
     module, solution, steps, hertz = best.module, best.solution, best.steps, draft.response.hertz
     assert solution
     coarser = solve_mounted(module.chip, module.board, float(hertz[-1]), "draft")

@@ -15,7 +15,7 @@ from layoutgen.placement.board.diplexer_cell import DiplexerCell
 from layoutgen.synthesis.band_pass import slope_hertz_of
 from layoutgen.synthesis.channels import DiplexerObjective
 from layoutgen.tuning.matrix_model import MatrixModel
-from layoutgen.tuning.surrogates import ASTRAY_DB, MATRIX_RADIUS, CellSurrogate
+from layoutgen.tuning.surrogates import ASTRAY_DB, MATRIX_RADIUS, CellSurrogate, matrix_stage
 from layoutgen.tuning.trials import Trials, whole
 from layoutgen.tuning.tuner import Stage
 
@@ -64,7 +64,7 @@ class DiplexerSurrogate(CellSurrogate):
         return float(min(passing.min(), isolating.min()))
 
     def stage(self, mesh: MeshName, last: bool) -> Stage:
-        return Stage(mesh, 2 if last else 7, slopes=not last)
+        return matrix_stage(mesh, last)
 
     def step(self, regularisation: float, stage: Stage) -> Floats:
         starts = [self.about]

@@ -111,10 +111,7 @@ class LineSurrogate(CellSurrogate):
         bands, layout = self.objective.scorecard.bands, self.models[0].cell.shape(dimensions)
         near = [band.sweep(41) for band in widened(bands, TUNED_BEYOND_BAND)]
         slopes_at = np.concatenate([band.sweep(3) for band in bands]) if stage.slopes else None
-        solutions, models = (
-            self.trials.solve(layout, stage.mesh, near if stage.slopes else self.objective.sweeps(), slopes_at),
-            [],
-        )
+        solutions, models = (self.trials.solve(layout, stage.mesh, self.objective.sweeps(), slopes_at), [])
         for model, hertz, solution in zip(self.models, near, solutions, strict=True):
             moved = model.moved(dimensions, Response(hertz, solution.response.at(hertz)))
             models.append(moved.sloped(solution.derivatives()) if stage.slopes else moved)
@@ -123,6 +120,11 @@ class LineSurrogate(CellSurrogate):
     def is_hopeless(self, stage: Stage) -> bool:
         """It would miss its goals even if it could be trusted far from here."""
         return self.merit.margin_db(self.step(0.1 * stage.regularisation, stage)) < stage.clear_db / 2
+
+
+def matrix_stage(mesh: MeshName, last: bool) -> Stage:
+    """On the final mesh, a part that meets its goals is corrected only for a clear gain."""
+    return Stage(mesh, 2, slopes=False, least_gain=(0.3, 3.0)) if last else Stage(mesh, 7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +166,7 @@ class MatrixSurrogate(CellSurrogate):
         return min(self.objective.margin_db(self.model.network), self.merit.margin_db(self.about))
 
     def stage(self, mesh: MeshName, last: bool) -> Stage:
-        return Stage(mesh, 2 if last else 7, slopes=not last)
+        return matrix_stage(mesh, last)
 
     def step(self, regularisation: float, stage: Stage) -> Floats:
         starts = [self.about]

@@ -20,6 +20,7 @@ from layoutgen.tuning.verified import COARSER, Evidence
 
 Solve = Callable[[Layout, MeshName, Sequence[Floats], Floats | None], list[Solution]]
 FAR_MESH: MeshName = "normal"  # for a filter's far stop bands, where a shift in frequency hardly counts
+SHEET_MESH: MeshName = "normal"  # its error is a third of that of the solvers that it is set beside
 SLOPE_POINTS, PASS_BAND_POINTS = 9, 33
 
 
@@ -33,7 +34,7 @@ def verify(
     bare = replace(layout, stackup=layout.stackup.idealised(), mask=())
     network = whole([each for on, own in groups for each in solve(layout, on, own, None)])
     coarser = [each for on, own in groups for each in solve(layout, COARSER[on], own, slope_hertz(card, variations))]
-    sheet = [each for on, own in groups for each in solve(bare, on, own, None)]
+    sheet = solve(bare, SHEET_MESH, sweeps, None)
     return varied_by(coarser, network, card, variations), Evidence(mesh, whole(coarser), whole(sheet))
 
 

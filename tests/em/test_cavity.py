@@ -30,7 +30,7 @@ def test_an_empty_box():
     box.faces.name = FIXED
     equations = Equations(Grid(box, 14), 3, COPPER)
     source = equations.along_axis(np.ones(equations.grid.mesh.ne, dtype=bool))[:, None]
-    *_, (reduced, _, _) = equations.steps(1e-6 * source, 0.95 * hertz, np.array([hertz]), 5)
+    *_, reduced = (each.reduced for each in equations.steps(1e-6 * source, 0.95 * hertz, np.array([hertz]), 5))
     found = resonator_matrix(*reduced.matrices[:2], 0 * reduced.ports, reduced.ports, 0.95 * hertz)
     assert found[0, 0] == pytest.approx(hertz, rel=1e-4)
     swept = hertz * (1 + np.linspace(-3, 3, 601) / q)
@@ -68,6 +68,20 @@ def test_the_housings_solver_agrees_with_the_half_plane_on_a_post_either_way_up(
     exact = cavity_mode(plain.sizes, plain.cavities[0].post_height_mm, plain.screws[0].depth_mm, COPPER).hertz
     # This is the draft mesh, which reads three or four times as low as the normal one.
     assert bench.resonators(hung)[0, 0] == pytest.approx(exact, rel=0.012)
+
+
+def test_half_a_row_of_cavities_gives_the_response_of_the_whole():
+    plain, found = BENCH.row_of(1, 5.5), []
+    # The same part turned by a right angle is solved whole.
+    for ways in (("-x", "+x"), ("-y", "+y")):
+        feeds = tuple(
+            Feed(way, "input", plain.cavities[0].centre, way, mm) for way, mm in zip(ways, (6, 8), strict=True)
+        )
+        found.append(solve_housing(replace(plain, feeds=feeds), np.linspace(2.2e9, 2.5e9, 31), "draft"))
+    half, whole = found
+    assert half.unknowns < 0.65 * whole.unknowns
+    assert half.resonators.real == pytest.approx(whole.resonators.real, rel=0.005)
+    assert half.resonators.imag == pytest.approx(whole.resonators.imag, rel=0.04)
 
 
 @pytest.mark.slow

@@ -11,10 +11,11 @@ from scipy.sparse.linalg import spsolve
 
 from layoutgen.circuit.chip_parts import series_impedance
 from layoutgen.em.chip.axis import axis_through
-from layoutgen.em.chip.cholesky import Cholesky
+from layoutgen.em.chip.inverse import inverse
 from layoutgen.em.chip.model import discretise
 from layoutgen.em.chip.scene import scene_of
 from layoutgen.em.chip.solver import GRAINS, solve_scene
+from layoutgen.em.factors import Factors
 from layoutgen.geometry.chip import Chip, ChipVia, Materials
 from layoutgen.geometry.layout import Gap
 
@@ -147,10 +148,24 @@ def test_an_axis_holds_every_polynomial_of_its_order():
     assert axis.ends() @ axis.slope() @ line == pytest.approx(1)
 
 
-def test_the_factors_solve_what_a_general_solver_does():
-    model = discretise(scene_of(plate(0.8)), 0.3)
-    curls = [model.curl(c).T @ model.flux_mass(c) @ model.curl(c) for c in range(3)]
-    matrix = sparse.csr_array(sum(curls) + 50 * sparse.block_diag([model.mass(c) for c in range(3)]))
-    load = np.random.default_rng(0).normal(size=(matrix.shape[0], 2))
-    expected = spsolve(matrix.tocsc(), load)
-    assert np.abs(Cholesky(matrix, model.places()).solve(load) - expected).max() < 1e-4 * np.abs(expected).max()
+@pytest.mark.parametrize(
+    ("centres", "halved"),
+    [([(0.1, 0.1)], False), ([(-0.3, 0.1), (0.3, 0.1)], True), ([(-0.3, 0.1), (0.3, -0.1)], True)],
+    ids=["uneven", "mirrored", "turned"],
+)
+def test_the_factors_solve_as_scipy_does_from_half_a_chip_if_it_is_symmetric(centres, halved, monkeypatch):
+    plates = tuple(shapely.Point(each).buffer(0.15, cap_style="square") for each in centres)
+    chip = Chip(1.2, 0.8, (0.1, 0.1), ((shapely.box(-0.6, -0.4, 0.6, 0.4),), plates, ()), (), (), PERFECT)
+    model, whole, sizes = discretise(scene_of(chip), 0.2), Factors.of_sparse, []
+    monkeypatch.setattr(Factors, "of_sparse", lambda *given: sizes.append(given[1].shape[0]) or whole(*given))
+    free = np.flatnonzero(~model.metal[tuple(model.places().T)])
+    stiffness = sparse.csr_array(sum(model.curl(c).T @ model.flux_mass(c) @ model.curl(c) for c in range(3)))[free][
+        :, free
+    ]
+    mass = 0.02 * sparse.block_diag([model.mass(c) for c in range(3)], "csr")[free][:, free]
+    load = np.random.default_rng(0).normal(size=(len(free), 2))
+    expected = spsolve((stiffness + mass).tocsc(), load)
+    assert (
+        np.abs(inverse(model, free, stiffness, mass, np.float32)(load) - expected).max() < 0.01 * np.abs(expected).max()
+    )
+    assert (sizes[0] < 0.6 * len(free)) == halved

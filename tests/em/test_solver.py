@@ -19,7 +19,8 @@ from layoutgen.em.ports import PROBE
 from layoutgen.em.settings import RESOLUTIONS
 from layoutgen.em.solver import solve
 from layoutgen.errors import LayoutgenError
-from layoutgen.geometry.layout import Layout, Lid, Port, Via
+from layoutgen.geometry.layout import Gap, Layout, Lid, Mounted, Port, Via
+from layoutgen.geometry.mirror import mirror_of
 from layoutgen.inputs.touchstone import read_touchstone
 
 ROGERS, FR4 = laminate(0.813, 3.55, 0.0027), laminate(1.6, 4.3, 0.02)
@@ -158,6 +159,45 @@ def test_derivatives_from_the_fields_predict_a_second_solve(changed, predict):
     assert np.abs(change - predict(base.derivatives())).max() < 0.15 * np.abs(change).max()
 
 
+def two_stubs(x=4.0, lower=9.0):
+    """Shorted stubs on each side of a line's middle, with a gap for a part beside each."""
+    stubs = [shapely.box(at - 0.4, 0, at + 0.4, length + 0.4) for at, length in ((x, 9.0), (14 - x, lower))]
+    pads = [shapely.box(at - 0.3, -2.1, at + 0.3, -1.5) for at in (2, 3, 11, 12)]
+    layout = through_line(14, *stubs, *pads, vias=(Via(x, 9.0, 0.4), Via(14 - x, lower, 0.4)))
+    parts = (
+        Mounted("C", "capacitor", "", "", pad, (), (), (Gap(at + 0.3, at + 0.7, -1.8, 0.4),))
+        for pad, at in ((pads[0], 2), (pads[2], 11))
+    )
+    return replace(layout, parts=tuple(parts))
+
+
+def test_half_a_symmetric_board_gives_the_response_and_the_slopes_of_the_whole(monkeypatch, tmp_path):
+    half = solve(two_stubs(), BAND, derivatives_at=BAND)
+    monkeypatch.setenv("LAYOUTGEN_CACHE", str(tmp_path))
+    monkeypatch.setattr(solver, "mirror_of", lambda _: None)
+    whole = solve(two_stubs(), BAND, derivatives_at=BAND)
+    assert half.unknowns < 0.6 * whole.unknowns
+    assert np.abs(half.response.s - whole.response.s).max() < 0.005
+    changes = (two_stubs(lower=9.01), two_stubs(x=4.01))
+    ours, theirs = ([*each.by_effect, *map(each.change_to, changes)] for each in (half.sensitivity, whole.sensitivity))
+    for one, other in zip(ours, theirs, strict=True):
+        assert np.abs(one - other).max() <= 0.1 * np.abs(other).max()
+
+
+def test_only_a_board_that_is_its_own_image_with_nothing_on_the_mirror_is_halved():
+    even = two_stubs()
+    assert mirror_of(even).exchange.tolist() == [[0, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, -1], [0, 0, -1, 0]]
+    uneven = [
+        two_stubs(lower=9.002),
+        shorted_stub(),
+        replace(even, vias=even.vias[:1]),
+        replace(even, ports=even.ports[:1]),
+        replace(even, parts=even.parts[:1]),
+        replace(even, mask=(shapely.box(1, -1, 5, 1),)),
+    ]
+    assert list(map(mirror_of, uneven)) == [None] * 6
+
+
 def test_the_reference_board_agrees_with_openems(cases):
     layout = read_build(cases / "reference-board")
     perfect = replace(layout, stackup=layout.stackup.idealised())
@@ -234,13 +274,13 @@ def test_a_sweep_that_real_factors_cannot_settle_is_done_with_complex_ones(monke
     monkeypatch.setattr(sweep, "SMALL_ELEMENT", 0)
     expected, grow, kinds = swept(shorted_stub(), BAND), sweep._grow, []
 
-    def unsettled_at_first(model, factors, hertz):
-        kinds.append(factors.solve(model.ports).dtype)
-        return grow(model, factors, hertz) if len(kinds) > 1 else None
+    def unsettled_at_first(model, factors, ports, hertz):
+        kinds.append(factors.solve(ports, np.ones(2)).dtype)
+        return grow(model, factors, ports, hertz) if len(kinds) > 2 else None
 
     monkeypatch.setattr(sweep, "_grow", unsettled_at_first)
     assert swept(shorted_stub(), BAND) == pytest.approx(expected, abs=sweep.TOLERANCE)
-    assert kinds == [float, complex]
+    assert kinds == [float, float, complex]
 
 
 def test_a_sweep_that_has_stalled_is_not_taken_for_settled(monkeypatch):

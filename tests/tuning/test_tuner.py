@@ -65,8 +65,12 @@ class StandIn(LineCell):
             errors = self.errors + self.fine_error * (mesh == "fine")
             return self.cell.circuit(at.dimensions[None], frequencies, nominal(len(frequencies)) + corner, errors)[0]
 
+        @dataclass
         class Slopes:
-            hertz = derivatives_at
+            hertz: np.ndarray
+
+            def at(self, hertz):
+                return Slopes(self.hertz[np.isin(self.hertz, hertz)])
 
             @property
             def by_effect(self):
@@ -74,9 +78,11 @@ class StandIn(LineCell):
                 return np.array([s(layout, self.hertz, step) - s(layout, self.hertz) for step in steps]) / 1e-5
 
             def change_to(self, nearby):
-                return s(nearby, derivatives_at) - s(layout, derivatives_at)
+                return s(nearby, self.hertz) - s(layout, self.hertz)
 
-        return Solution(Response(hertz, s(layout, hertz)), None if derivatives_at is None else Slopes(), 0)
+        return Solution(
+            Response(hertz, s(layout, hertz)), None if derivatives_at is None else Slopes(derivatives_at), 0
+        )
 
 
 @pytest.mark.parametrize(("fine_error", "verdicts"), [(0, 1), (0.25, 2)])

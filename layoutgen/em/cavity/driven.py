@@ -33,12 +33,14 @@ def scatter(
     ng.SetNumThreads(WORKERS)
     with ng.TaskManager():
         equations = Equations(grid, order, housing.conductivity_s_per_m)
-        ports = [equations.port(k, feed) for k, feed in enumerate(housing.feeds)]
+        # Half a part has half of each port's voltage, and half the energy.
+        ports = [np.sqrt(1 + meshed.is_one_row) * equations.port(k, feed) for k, feed in enumerate(housing.feeds)]
         ports += [FAINT * equations.gap(meshed, each) for each in meshed.cavities * near]
         samples, centre, poles = hertz[:: max(len(hertz) // 60, 1)], float(np.median(hertz)), np.array(np.inf + 0j)
-        for reduced, s, change in equations.steps(np.column_stack(ports), centre, samples, MOST_BLOCKS):
-            (shifted, mass, _), (own, gaps), last = reduced.matrices, np.hsplit(reduced.ports, [count]), poles
-            poles = resonator_matrix(shifted, mass, own, gaps, centre) if near else np.zeros(0, complex)
+        for step in equations.steps(np.column_stack(ports), centre, samples, MOST_BLOCKS):
+            reduced, s, change = step.reduced, step.s, step.change
+            (stiffness, mass, _), (own, gaps), last = reduced.matrices, np.hsplit(reduced.ports, [count]), poles
+            poles = resonator_matrix(stiffness, mass, own, gaps, centre) if near else np.zeros(0, complex)
             steady = (change < np.minimum(TOLERANCE, 0.01 * np.abs(s) + 1e-8))[:, :count, :count].all()
             steady &= near or len(reduced.basis) > len(housing.cavities) + count
             if steady and (np.abs(poles - last) < POLE_TOLERANCE * centre).all():
@@ -50,4 +52,6 @@ def scatter(
 
 @lru_cache(maxsize=1)
 def _grid(housing: Housing) -> Grid:
-    return Grid(interior(housing), housing.sizes.cavity_mm / ELEMENTS_ACROSS, tuple(housing.heights))
+    return Grid(
+        interior(housing, housing.is_one_row), housing.sizes.cavity_mm / ELEMENTS_ACROSS, tuple(housing.heights)
+    )

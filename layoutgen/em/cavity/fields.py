@@ -1,21 +1,24 @@
 """Maxwell's equations in a closed metal space, as the matrices of A(k) = stiffness − k²·mass + wall loss."""
 
 import os
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import ngsolve as ng
 import numpy as np
+from scipy import sparse
 
-from layoutgen.arrays import Complexes, Flags, Floats
+from layoutgen.arrays import Flags, Floats
 from layoutgen.em.cavity.meshing import Grid
-from layoutgen.em.reduction import Steps, closed_weights, krylov_steps
+from layoutgen.em.factors import Factors
+from layoutgen.em.reduction import Projection, closed_steps, closed_weights
 from layoutgen.em.settings import RESOLUTIONS, MeshTooLargeError, wavenumber
 from layoutgen.geometry.hardware import PTFE_PERMITTIVITY
 from layoutgen.geometry.housing import Cavity, Feed, Housing
 from layoutgen.geometry.solids import INNER, PTFE
 
-GB_PER_UNKNOWN = 8e-6
+GB_PER_UNKNOWN = 6e-6
 FINE_GB = 11.0  # the most that the fine mesh may take; a coarser one has no stand-in, so it may fill the machine
 
 
@@ -25,8 +28,9 @@ class Equations:
     def __init__(self, grid: Grid, order: int, conductivity_s_per_m: float) -> None:
         self.grid, self.conductivity, mesh = grid, conductivity_s_per_m, grid.mesh
         metal = grid.faces(INNER, "port_")
-        self.space: Any = ng.HCurl(mesh, order=order, type1=True, dirichlet=metal)
-        self.unknowns = int(sum(self.space.FreeDofs()))
+        whole = ng.HCurl(mesh, order=order, type1=True, dirichlet=metal)
+        self.space: Any = ng.Compress(whole, whole.FreeDofs())
+        self.unknowns, self._dissection = self.space.ndof, grid.dissection(order, np.array(list(whole.FreeDofs())))
         room = min(_memory_gb(), FINE_GB if order == RESOLUTIONS["fine"].order else np.inf)
         if (needed := GB_PER_UNKNOWN * self.unknowns) > room:
             raise MeshTooLargeError(
@@ -40,9 +44,8 @@ class Equations:
         curls = ng.curl(u) * ng.curl(v)
         # At a fold the curl is unbounded: one such face could outweigh all other loss, and stall the sweep.
         lossy = grid.untangled() * curls
-        self.matrices = [
-            ng.BilinearForm(form, symmetric=True, symmetric_storage=True, check_unused=False).Assemble().mat
-            for form in (curls * inside, self.permittivity * u * v * inside, lossy * walls)
+        self._matrices = [
+            _lower_triangle(form) for form in (curls * inside, self.permittivity * u * v * inside, lossy * walls)
         ]
 
     def port(self, number: int, feed: Feed) -> Floats:
@@ -64,34 +67,43 @@ class Equations:
         found = self._vector(self.space.TestFunction()[2] * ng.dx(definedonelements=ng.BitArray(elements.tolist())))
         return found / np.linalg.norm(found)
 
-    def steps(self, ports: Floats, centre_hz: float, hertz: Floats, most_blocks: int) -> Steps:
-        """From one factorisation with perfect walls at `centre_hz`. `ports` has a column for each source.
-
-        It can be called once, since the stiffness is shifted where it lies to save memory.
-        """
-        stiffness, mass, walls = (partial(self._times, matrix) for matrix in self.matrices)
-        square, shifted = float(wavenumber(np.array(centre_hz))) ** 2, self.matrices[0]
-        shifted.AsVector().data -= square * self.matrices[1].AsVector()
-        inverse = shifted.Inverse(self.space.FreeDofs(), inverse="sparsecholesky")
+    def steps(self, ports: Floats, centre_hz: float, hertz: Floats, most_blocks: int) -> Iterator[Projection]:
+        """From one factorisation with perfect walls at `centre_hz`. `ports` has a column for each source."""
+        stiffness, mass, _ = self._matrices
+        shifted = (stiffness - float(wavenumber(np.array(centre_hz))) ** 2 * mass).astype(np.float32)
+        factors, weights = (
+            Factors.of_sparse(self._dissection, shifted.tocoo(copy=False), np.float32),
+            partial(closed_weights, self.conductivity),
+        )
 
         def solve(loads: Floats) -> Floats:
-            return self._times(inverse, loads / np.linalg.norm(loads, axis=0))
+            return factors.solve(loads / np.linalg.norm(loads, axis=0))
 
-        def weights(at: Floats) -> Complexes:
-            return np.asarray(closed_weights(self.conductivity, at) + np.array([0, square, 0]))
-
-        return krylov_steps(ports, weights, solve, (stiffness, mass, walls), hertz, most_blocks)
-
-    def _times(self, matrix: Any, columns: Floats) -> Floats:
-        given, result, products = self.matrices[0].CreateRowVector(), self.matrices[0].CreateRowVector(), []
-        for column in columns.T:
-            given.FV().NumPy()[:] = column
-            result.data = matrix * given
-            products.append(result.FV().NumPy().copy())
-        return np.array(products).T
+        return closed_steps(
+            ports,
+            weights,
+            solve,
+            [partial(_times, each, each.diagonal()) for each in self._matrices],
+            hertz,
+            most_blocks,
+        )
 
     def _vector(self, form: Any) -> Floats:
         return np.array(ng.LinearForm(form).Assemble().vec.FV().NumPy())
+
+
+def _lower_triangle(form: Any) -> sparse.csr_array:
+    matrix = ng.BilinearForm(form, symmetric=True, symmetric_storage=True, check_unused=False).Assemble().mat
+    values, columns, starts = map(np.array, matrix.CSR())
+    lower = sparse.csr_array((values, columns, starts.astype(np.int32)), shape=matrix.shape)
+    # Gradients have no curl, and only the elements on the walls have loss.
+    lower.data[np.abs(lower.data) < 1e-20] = 0
+    lower.eliminate_zeros()
+    return lower.copy()
+
+
+def _times(lower: sparse.csr_array, diagonal: Floats, columns: Floats) -> Floats:
+    return np.asarray(lower @ columns + lower.T @ columns - diagonal[:, None] * columns)
 
 
 def _memory_gb() -> float:

@@ -9,7 +9,8 @@ import numpy as np
 from netgen import occ
 from netgen.meshing import NgException
 
-from layoutgen.arrays import Floats
+from layoutgen.arrays import Flags, Floats
+from layoutgen.em.dissection import Dissection, across_fewest_sides, dissect
 from layoutgen.errors import LayoutgenError
 from layoutgen.geometry.solids import FIXED, INNER, SHAFT, UPRIGHT, Solid
 
@@ -19,6 +20,7 @@ RIMS = {"post": 0.1, "screw": 0.1, "probe": 0.07}
 SHAFT_SHARE = 0.27  # larger elements on a post are nearly flat, and give a wrong Q
 # A curvature is elements to a radius. Thin pins take most of the mesh, so the second is for when the first fails.
 GRADING, CURVATURES = 0.85, (1.3, 2.0)
+LEAF_ELEMENTS = 24
 FLATTEST = 0.02  # an element's least Jacobian over its mean
 
 
@@ -38,6 +40,16 @@ class Grid:
         self.middles: Floats = self.mesh.ngmesh.Coordinates()[corners].mean(axis=1)
         self.scalars = ng.H1(self.mesh, order=1)
         self.motions = self._motions(heights)
+        own = np.array([[each.nr for each in (*element.edges, *element.faces)] for element in self.mesh.Elements()])
+        edges, faces = own[:, :6], self.mesh.nedge + own[:, 6:]
+        touched = np.column_stack([edges, faces, faces.max() + 1 + np.arange(len(own))])
+        self._tree = dissect(touched, across_fewest_sides(self.middles, faces, LEAF_ELEMENTS))
+
+    def dissection(self, order: int, free: Flags) -> Dissection:
+        """Of the `free` unknowns of H(curl). NGSolve numbers one for each edge, and then the others in turn."""
+        counts = self.mesh.nedge, self.mesh.nface, self.mesh.ne
+        others = np.repeat([order - 1, order * (order - 1), order * (order - 1) * (order - 2) // 2], counts)
+        return self._tree.with_unknowns(np.r_[np.arange(counts[0]), np.repeat(np.arange(len(others)), others)][free])
 
     def faces(self, *left_out: str) -> str:
         """A pattern for every face whose name does not start with one of these."""

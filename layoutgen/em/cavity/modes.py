@@ -9,16 +9,16 @@ from layoutgen.em.settings import port_factor, wavenumber
 NEAR = (0.45, 1.8)  # of the centre: the resonators' own modes lie here, and their overtones do not
 
 
-def resonator_matrix(shifted: Floats, mass: Floats, ports: Floats, gaps: Floats, centre_hz: float) -> Complexes:
+def resonator_matrix(stiffness: Floats, mass: Floats, ports: Floats, gaps: Floats, centre_hz: float) -> Complexes:
     """The symmetric matrix, in hertz, whose eigenvalues are the poles with 50 ohm on every port and perfect walls.
 
-    `shifted` is the stiffness less k² of the mass, at the centre. Each column of `gaps` senses the field over one post,
-    and the matrix has the rotation that keeps each resonator there.
+    Each column of `gaps` senses the field over one post, and the matrix has
+    the rotation that keeps each resonator there.
     """
     k, size = float(wavenumber(np.array(centre_hz))), len(mass)
     damping = port_factor(np.array(centre_hz)) * ports @ ports.T / k**2
     companion = np.block(
-        [[np.zeros((size, size)), np.eye(size)], [np.linalg.solve(mass, np.hstack([shifted / k**2 + mass, damping]))]]
+        [[np.zeros((size, size)), np.eye(size)], [np.linalg.solve(mass, np.hstack([stiffness / k**2, damping]))]]
     )
     poles, vectors = np.linalg.eig(companion)
     near = (poles.real > NEAR[0]) & (poles.real < NEAR[1])

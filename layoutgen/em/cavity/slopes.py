@@ -12,25 +12,16 @@ from layoutgen.em.cavity.fields import Equations
 from layoutgen.em.reduction import ReducedModel
 from layoutgen.em.settings import port_factor, wavenumber
 
-NEGLIGIBLE = 2e-3
-
 
 def by_height(equations: Equations, reduced: ReducedModel, hertz: Floats) -> Complexes:
     """Per millimetre of rise, shaped (height, frequency, port, port), in the order of the grid's `motions`."""
-    # In coordinates that are orthonormal in the mass, the directions that are dropped hold the least energy.
-    root = np.linalg.cholesky(reduced.matrices[1]).T
-    x = root @ reduced.coordinates(hertz)
-    spanned = x.transpose(1, 0, 2).reshape(x.shape[1], -1)
-    directions, sizes, _ = np.linalg.svd(np.hstack([spanned.real, spanned.imag]), full_matrices=False)
-    directions = directions[:, sizes > NEGLIGIBLE * sizes[0]]
-    x = directions.T @ x
-
+    rows, x = reduced.principal(hertz, reduced.matrices[1])
     grid, rule = equations.grid, ng.IntegrationRule(ng.TET, 2)
     points = grid.mesh.MapToAllElements(rule, ng.VOL)
     weights = np.abs(ng.Det(ng.specialcf.JacobianMatrix(3))(points)[:, 0]) * np.tile(rule.weights, grid.mesh.ne)
     loaded = weights * equations.permittivity(points)[:, 0]
     field, electric, curl = ng.GridFunction(equations.space), [], []
-    for row in np.linalg.solve(root, directions).T @ reduced.basis:
+    for row in rows:
         field.vec.FV().NumPy()[:] = row
         electric.append(field(points))
         curl.append(ng.curl(field)(points))

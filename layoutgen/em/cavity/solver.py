@@ -13,8 +13,6 @@ from layoutgen.em.settings import RESOLUTIONS, MeshName
 from layoutgen.em.solver import SOLVER_VERSION
 from layoutgen.geometry.housing import Housing
 
-VERSION = 2  # of this solver alone: it retires cached solves of housings, and leaves those of boards
-
 
 @dataclass(frozen=True, eq=False)
 class HousingSolution:
@@ -48,6 +46,6 @@ def solve_housing(
         with threadpool_limits(1, user_api="blas"):
             return scatter(housing, meshed or housing, hertz, order, slope_hertz, near)
 
-    described = (SOLVER_VERSION, VERSION, near, order, housing, meshed or housing, hertz.tolist(), slope_hertz.tolist())
+    described = (SOLVER_VERSION, near, order, housing, meshed or housing, hertz.tolist(), slope_hertz.tolist())
     kept = cached_arrays(repr(described), compute)
     return HousingSolution(Response(hertz, kept["s"]), kept["slopes"], kept["resonators"], int(kept["unknowns"]))

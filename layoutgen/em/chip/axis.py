@@ -8,7 +8,7 @@ from scipy import sparse
 
 from layoutgen.arrays import Flags, Floats, Integers
 
-SAME_LINE_MM = 4e-4
+SAME_LINE_MM = 0.0051  # a thinner cell would add only unknowns and rounding
 HIGHEST_ORDER = 12
 OUTSIDE_GRAINS = 6
 
@@ -37,6 +37,21 @@ class Axis:
     def starts(self) -> Integers:
         """The first function of each cell, which among the whole ones is the hat on its lower line."""
         return np.concatenate([[0], np.cumsum(self.orders)])
+
+    @property
+    def is_symmetric(self) -> bool:
+        return (
+            np.allclose(self.lines, -self.lines[::-1], rtol=0, atol=1e-6)
+            and (self.orders == self.orders[::-1]).all().item()
+        )
+
+    def reversal(self, whole: bool) -> sparse.csr_array:
+        """Takes each function to its mirror image. A broken one is a field along the axis, which turns round."""
+        places = self.places(whole)
+        mirrored = 2 * len(self.orders) - places
+        degree = np.arange(len(places)) - self.starts[places // 2]
+        signs = np.where(places % 2, -((-1.0) ** degree), 1)
+        return sparse.csr_array((signs, (self.starts[mirrored // 2] + degree, np.arange(len(places)))))
 
     def line_at(self, mm: float) -> int:
         return int(np.argmin(np.abs(self.lines - mm)))
@@ -93,13 +108,14 @@ class Axis:
 
 
 def axis_through(edges: Iterable[float], grain_mm: float, core: tuple[float, float]) -> Axis:
-    """A line at every edge.
+    """A line at every edge, or between edges that all but coincide.
 
     Polynomials resolve an edge to about their cell over the square of their order. That is held near `grain_mm` within
     the `core`, and is several times coarser outside it.
     """
     lines = np.unique(np.fromiter(edges, float))
-    lines = lines[np.diff(lines, prepend=-np.inf) > SAME_LINE_MM]
+    groups = np.split(lines, np.flatnonzero(np.diff(lines) > SAME_LINE_MM) + 1)
+    lines = np.array([(each[0] + each[-1]) / 2 for each in groups])
     inside = (lines[1:] > core[0] + SAME_LINE_MM) & (lines[:-1] < core[1] - SAME_LINE_MM)
     grains = np.diff(lines) / (grain_mm * np.where(inside, 1, OUTSIDE_GRAINS))
     return Axis(lines, np.ceil(np.sqrt(grains) - 0.25).clip(1, HIGHEST_ORDER).astype(int))

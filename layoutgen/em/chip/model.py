@@ -41,14 +41,17 @@ class ChipModel:
     def curl(self, component: int) -> sparse.csr_array:
         """To a field that is whole along its own axis and broken along the others."""
         after, before = (component + 1) % 3, (component + 2) % 3
-
-        def slope(of: int, along: int) -> sparse.csr_array:
-            sizes = enumerate(self.shape(of))
-            return product([self.axes[k].slope() if k == along else sparse.eye_array(size) for k, size in sizes])
-
-        blocks = {before: slope(before, after), after: -slope(after, before)}
+        blocks = {before: self._slope(self.shape(before), after), after: -self._slope(self.shape(after), before)}
         blocks[component] = sparse.csr_array((blocks[after].shape[0], np.prod(self.shape(component))))
         return sparse.hstack([blocks[c] for c in AXES], format="csr")
+
+    def gradient(self) -> sparse.csr_array:
+        """From a potential that is whole along every axis."""
+        shape = [int(axis.starts[-1]) + 1 for axis in self.axes]
+        return sparse.vstack([self._slope(shape, c) for c in AXES], format="csr")
+
+    def _slope(self, shape: Sequence[int], along: int) -> sparse.csr_array:
+        return product([self.axes[k].slope() if k == along else sparse.eye_array(n) for k, n in enumerate(shape)])
 
     def flux_mass(self, component: int) -> sparse.csr_array:
         return product([axis.mass(k == component) for k, axis in enumerate(self.axes)])
@@ -90,6 +93,8 @@ def discretise(scene: Scene, grain_mm: float) -> ChipModel:
     ]
     air, core = scene.air_mm, np.transpose(scene.ceramic)
     corners = [*shapely.get_coordinates([*shapes, *posts]), *core[:, :2], core[0, :2] - air, core[1, :2] + air]
+    # With a line through its middle, a symmetric chip needs the factors of only one half.
+    corners.append(np.array([0, core[0, 1]]))
     heights = [0, levels[-1], levels[-1] + air, *(mm for mm, level in zip(levels, scene.metals, strict=False) if level)]
     edges = [*np.transpose(corners), heights]
     x, y, z = (

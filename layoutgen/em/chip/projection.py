@@ -1,15 +1,15 @@
-"""A chip's model projected on a small block Krylov space, from one factorisation."""
+"""A chip's model projected on a small basis, from one factorisation."""
 
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from layoutgen.arrays import Complexes, Floats
-from layoutgen.em.chip.cholesky import Cholesky
+from layoutgen.arrays import Complexes, Floats, Integers
+from layoutgen.em.chip.inverse import inverse
 from layoutgen.em.chip.loss import surface_currents
 from layoutgen.em.chip.model import AXES, EVERYWHERE, ChipModel
-from layoutgen.em.reduction import krylov_steps
+from layoutgen.em.reduction import closed_steps
 from layoutgen.em.settings import wavenumber
 from layoutgen.errors import LayoutgenError
 
@@ -26,13 +26,9 @@ def project(model: ChipModel, top_hz: float) -> dict[str, Any]:
     everywhere = [model.mass(c) + (permittivity - 1) * model.mass(c, (*EVERYWHERE[:2], (0, height))) for c in AXES]
     ceramic, more = [scene.fired * model.mass(c, scene.ceramic) for c in AXES], scene.materials.permittivity - 1
     mass = sparse.block_diag([a + more * b for a, b in zip(everywhere, ceramic, strict=True)], "csr")[free][:, free]
-    # About an imaginary frequency the matrix is positive definite, and no resonance can lie on the expansion point.
-    shift = float(wavenumber(np.array(top_hz / 2))) ** 2
-    shifted = sparse.csr_array(
-        sum(curl.T @ flux @ curl for curl, flux in zip(curls, fluxes, strict=True)) + shift * mass
-    )
+    stiffness = sparse.csr_array(sum(curl.T @ flux @ curl for curl, flux in zip(curls, fluxes, strict=True)))
     ports = model.ports()[free]
-    basis = _basis(shifted, mass, Cholesky(shifted, places[free]), ports, shift, top_hz)
+    basis = _basis(model, free, stiffness, mass, ports, top_hz)
 
     whole = np.zeros((len(places), basis.shape[1]))
     whole[free] = basis
@@ -55,17 +51,17 @@ def project(model: ChipModel, top_hz: float) -> dict[str, Any]:
 
 
 def _basis(
-    shifted: sparse.csr_array, mass: sparse.csr_array, factors: Cholesky, ports: Floats, shift: float, top_hz: float
+    model: ChipModel, free: Integers, stiffness: sparse.csr_array, mass: sparse.csr_array, ports: Floats, top_hz: float
 ) -> Floats:
     def weights(hertz: Floats) -> Complexes:
-        return np.stack([hertz**0, -shift - wavenumber(hertz) ** 2], axis=1, dtype=complex)
+        return np.stack([hertz**0, -(wavenumber(hertz) ** 2)], axis=1, dtype=complex)
 
-    def refined(load: Floats) -> Floats:
-        x = factors.solve(load)
-        return x + factors.solve(load - shifted @ x)
-
-    samples = np.linspace(top_hz / 20, top_hz, 20)
-    for reduced, _, change in krylov_steps(ports, weights, refined, (shifted.dot, mass.dot), samples, MOST_BLOCKS):
-        if change.max() < TOLERANCE:
-            return np.ascontiguousarray(reduced.basis.T)
+    # About an imaginary frequency the matrix is positive definite, and no resonance can lie on the expansion point.
+    shift, samples = float(wavenumber(np.array(top_hz / 2))) ** 2, np.linspace(top_hz / 20, top_hz, 39)
+    for dtype in (np.float32, np.float64):
+        solve = inverse(model, free, stiffness, shift * mass, dtype)
+        for step in closed_steps(ports, weights, solve, (stiffness.dot, mass.dot), samples, MOST_BLOCKS):
+            if step.change.max() < TOLERANCE:
+                return np.ascontiguousarray(step.reduced.basis.T)
+        del solve
     raise LayoutgenError("the chip's frequency sweep did not converge: the chip is too large for its band")

@@ -1,5 +1,6 @@
 """Placed boards as the tuner sees them: a netlist of lines, and a filter."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from layoutgen.components.netlist import CircuitModel
 from layoutgen.geometry.layout import Layout
 from layoutgen.model.cell import Cell, LineCell, MatrixCell, large_steps
 from layoutgen.model.empirical import Empirical
-from layoutgen.model.parameter import GRID_MM, SPARE_MM, Values
+from layoutgen.model.parameter import GRID_MM, SPARE_MM, Values, snapped
 from layoutgen.placement.board.drawing import callouts
 from layoutgen.placement.board.placement import Placement
 
@@ -97,6 +98,18 @@ class FilterCell(MatrixCell):
             self.parameters = [replace(each, step=min(step, each.step / 3)) for each, step in large]
             self.effects = group.effects(about)
             self._as_made = np.tensordot(as_made_corner(group.feeds.models.process), self.effects, axes=1)
+
+    def evened(self, dimensions: Floats) -> Floats:
+        """Each takes the mean with the one that sets the same entry, counted from the other port."""
+        nodes, setting = len(self.group.target.nodes), defaultdict(list)
+        images, even = [1, 0, *range(nodes - 1, 1, -1)], dimensions.copy()
+        for name, entry in self.controls.items():
+            setting[frozenset(entry)].append(self.names.index(name))
+        for pair, own in setting.items():
+            if len(twins := setting.get(frozenset(images[k] for k in pair), [])) != len(own):
+                return dimensions
+            even[own] = (dimensions[own] + dimensions[twins]) / 2
+        return snapped(even)
 
     def placed(self, dimensions: Floats) -> Floats:
         """The placement's own dimensions."""

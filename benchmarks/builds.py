@@ -1,29 +1,17 @@
-"""Builds each spec from an empty cache, and prints a Markdown row of its figures, times and peak memory.
+"""Builds each spec from an empty cache, and prints a Markdown row of its figures, time and peak memory.
 
 python benchmarks/builds.py OUT SPEC... [--verify]
 
-With --verify, `layoutgen verify` is run on each finished folder and timed, and openEMS's figures join the row.
+With --verify, `layoutgen verify` is run on each finished board and timed, and openEMS's figures join the row.
+Each spec's folder and its cache stay in OUT.
 """
 
 import argparse
 import json
-import os
-import shlex
-import subprocess
-import sys
-import tempfile
-import time
+import shutil
 from pathlib import Path
 
-
-def timed(*arguments, cache):
-    """Seconds and peak gigabytes of one layoutgen command."""
-    start, command = time.perf_counter(), [sys.executable, "-m", "layoutgen", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=sys.stderr, env=os.environ | {"LAYOUTGEN_CACHE": cache}) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) not in (0, 1):
-        sys.exit(f"failed: {shlex.join(command)}")
-    return time.perf_counter() - start, usage.ru_maxrss / 2**20
+from timing import print_row, print_titles, timed
 
 
 def by_openems(folder, cache):
@@ -33,42 +21,45 @@ def by_openems(folder, cache):
     return f"{levels}, {found['frequency_offset']:+.2%}, {seconds:.0f} s"
 
 
-def row(spec, folder, cache, verify):
-    draft, _ = timed("build", spec, "-o", folder, "--draft", "-q", cache=cache)
+def row(spec, out, verify):
+    folder, cache = out / spec.stem, out / "caches" / spec.stem
+    shutil.rmtree(cache, ignore_errors=True)
     seconds, gigabytes = timed("build", spec, "-o", folder, cache=cache)
-    again, _ = timed("build", spec, "-o", folder, "-q", cache=cache)
     report = json.loads((folder / "report.json").read_text())
     levels = [goal for goal in report["goals"] if "wanted_db" in goal]
     columns = [
         [goal[key] for goal in levels if key in goal] for key in ("bare_db", "wanted_db", "achieved_db", "allowance_db")
     ]
     return [
-        spec.stem,
-        report["status"],
+        f"`{spec.stem}`" + ("" if report["status"] == "met" else f", **{report['status']}**"),
         *(" / ".join(f"{value:.1f}" for value in values) for values in columns),
-        f"{report['yield']:.0%}",
-        "{bare:.0%} → {achieved:.0%}".format(**report["efficiency"]) if "efficiency" in report else "",
+        f"{100 * report['yield']:.0f} %",
+        " → ".join(f"{100 * report['efficiency'][key]:.0f}" for key in ("bare", "achieved")) + " %"
+        if "efficiency" in report
+        else "",
         " × ".join(f"{mm:.0f}" for mm in report["size_mm"]),
         f"{seconds:.0f} s, {gigabytes:.1f} GB",
-        f"{draft:.1f} s",
-        f"{again:.1f} s",
-        by_openems(folder, cache) if verify and report["technology"] == "microstrip" else "",
+        *([by_openems(folder, cache) if report["technology"] == "microstrip" else ""] if verify else []),
     ]
 
 
-def main():
+if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("out", type=Path)
     parser.add_argument("specs", type=Path, nargs="+")
     parser.add_argument("--verify", action="store_true")
     options = parser.parse_args()
-    print(f"--help: {timed('--help', cache='')[0]:.2f} s\n")
-    titles = "Spec | Status | Bare | Goal | Reached | Allowance | Yield | Efficiency | Size (mm) | Build"
-    print(f"| {titles} | Draft | Repeat | openEMS |\n" + "|---" * 13 + "|")
+    print_titles(
+        "Case",
+        "Bare",
+        "Goal",
+        "Reached",
+        "Allowance",
+        "Yield",
+        "Efficiency",
+        "Size (mm)",
+        "Build",
+        *["openEMS"] * options.verify,
+    )
     for spec in options.specs:
-        with tempfile.TemporaryDirectory() as cache:
-            print("| " + " | ".join(row(spec, options.out / spec.stem, cache, options.verify)) + " |", flush=True)
-
-
-if __name__ == "__main__":
-    main()
+        print_row(*row(spec, options.out, options.verify))

@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from builds import timed
+from timing import timed
 
 from layoutgen.circuit.response import Response
 from layoutgen.export.touchstone import touchstone_text

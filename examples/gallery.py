@@ -1,18 +1,17 @@
-"""Rebuilds outputs/: each example's folder, and a picture of it. The manual's pictures come from these too.
+"""Builds the examples, and writes a picture of each to outputs/, with its folder or its report.json.
 
 python examples/gallery.py [NAME...]
 """
 
-import re
+import shutil
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
-from shapely import Point, box, get_parts
+from shapely import Point
 from shapely.affinity import translate
 from shapely.geometry.polygon import orient
 from shapely.plotting import patch_from_polygon
@@ -21,66 +20,13 @@ import layoutgen
 from layoutgen.artwork.board import pieces
 from layoutgen.artwork.folder import read_build
 from layoutgen.artwork.kicad.board import read_kicad
-from layoutgen.components.cavity.fixtures import CavityBench
-from layoutgen.components.microstrip.filters.families import FAMILIES
-from layoutgen.export.machining.outlines import post_section, section
 from layoutgen.inputs.report import read_housing
 from layoutgen.inputs.touchstone import read_touchstone
 from layoutgen.metrics.decoupling import bare
-from layoutgen.report.pictures.design import circuit_picture
 
 HERE = Path(__file__).parent
-DOCS = HERE.parent / "docs"
-# For the manual: the pictures to take from each example's report, by their titles.
-PICTURES = {
-    "monopole-pair": {
-        "schematic": "Schematic",
-        "dimensions": "Dimensions",
-        "smith": "Smith chart",
-        "stack-up": "The stack-up",
-    },
-    "product-pair": {"ladder": "Schematic", "ladder-parts": "The parts"},
-    "quadruplet-filter": {"couplings": "The couplings"},
-    "ltcc-filter": {"chip-filter": "The chip's metal"},
-}
-
-
-def save_pictures(folder):
-    report, found = (folder / "report.html").read_text(encoding="utf-8"), {}
-    for name, title in PICTURES.get(folder.name, {}).items():
-        found[name] = re.search(f'<svg [^>]*aria-label="{title}.*?</svg>', report, flags=re.DOTALL)[0]
-    if folder.name == "monopole-pair":
-        code, names = re.search("```python(.*?)spec =", (DOCS / "own-topology.md").read_text(), flags=re.DOTALL)[1], {}
-        exec(code, names)
-        found["neutraliser"] = circuit_picture(names["netlist"])
-    for name, svg in found.items():
-        size = re.search(r'viewBox="\S+ \S+ (\S+) (\S+)"', svg).groups()
-        start, rest = svg.split(">", 1)
-        start = re.sub(r' (style|width|height)="[^"]*"', "", start)
-        size = size if float(size[0]) > 50 else [round(480 * float(each) / float(size[0])) for each in size]
-        white = f'{start} width="{size[0]}" height="{size[1]}" style="background: white">{rest}'
-        (DOCS / "pictures" / f"{name}.svg").write_text(white + "\n", encoding="utf-8")
-
-
-def families_picture():
-    """A three-pole draft in each family, to one scale."""
-    figure, spec = Figure(figsize=(11, 4), layout="constrained"), {"kind": "filter", "technology": "microstrip"}
-    spec |= {"process": "ro4003c-0.813mm", "bands": ["1.96-2.04 GHz"], "order": 3, "goals": {"return_loss": "14 dB"}}
-    axes, left = figure.subplots(), 0
-    for style in FAMILIES:
-        with tempfile.TemporaryDirectory() as folder:
-            layout = read_build(layoutgen.build(spec | {"resonator": style}, folder, draft=True).folder)
-        x0, y0, x1, y1 = layout.outline.bounds
-        shift = np.array([left - x0, -(y0 + y1) / 2])
-        for shape, colour in [(layout.outline, "#f1ecdc"), *((piece, "#b8652b") for piece in layout.copper)]:
-            axes.fill(*(np.array(shape.exterior.coords) + shift).T, facecolor=colour)
-        for via in layout.vias:
-            axes.add_patch(Circle(np.add((via.x_mm, via.y_mm), shift), 0.4, color="black"))
-        axes.annotate(style, (left + (x1 - x0) / 2, (y0 - y1) / 2 - 2), ha="center", va="top")
-        left += x1 - x0 + 6
-    axes.set_aspect(1)
-    axes.set_axis_off()
-    return figure
+# These keep every file. The others keep their picture and report.json.
+WHOLE = "monopole-pair", "pooled-pair", "product-pair", "quadruplet-filter", "own-matrix", "ltcc-pair", "duplexer"
 
 
 def picture(result):
@@ -161,47 +107,6 @@ def draw_own_board(axes, path, left=0.0):
     axes.autoscale_view()
 
 
-def side_by_side_picture():
-    """The same antennas' two networks, to one scale."""
-    figure, outputs = Figure(figsize=(9, 4.6), layout="constrained"), HERE.parent / "outputs"
-    axes, parts = figure.subplots(), layoutgen.load(outputs / "product-pair")
-    draw_board(axes, outputs / "monopole-pair")
-    left, bottom, right, top = read_build(outputs / "monopole-pair").outline.bounds
-    inset = axes.inset_axes((right + 12, (top + bottom) / 2 - 14, 40, 28), transform=axes.transData)
-    draw_own_board(inset, outputs / "product-pair" / "board" / "product.kicad_pcb")
-    inset.set(xlim=(0, 40), ylim=(0, 28), title=f"{len(parts.values)} chip parts in a product's board")
-    axes.set(aspect=1, xlim=(left - 2, right + 54), ylim=(bottom - 5, top + 5))
-    axes.annotate("Printed resonators", ((left + right) / 2, top + 5), ha="center", size=12)
-    for each in (axes, inset):
-        each.set_axis_off()
-    return figure
-
-
-def couplings_picture():
-    """A pair of cavities with each kind of coupling: through the lid, and in section."""
-    figure, bench = Figure(figsize=(11, 3.6), layout="constrained"), CavityBench(0.2, 26.0)
-    ways = {"window": 12, "combline": 19, "interdigital": 17, "wire": 7, "probe": 15}
-    for (joint, mm), (plan, side) in zip(ways.items(), figure.subplots(2, 5).T, strict=True):
-        housing = bench.pair(6.0, joint, mm)
-        (window,), sizes, middle = housing.windows, housing.sizes, housing.size_mm[1] / 2
-        draw_housing(plan, housing)
-        metal = section(replace(housing, post_metal="aluminium"), [], (0, middle), (housing.size_mm[0], middle))
-        lid = box(0, housing.body_mm, housing.size_mm[0], housing.outside_mm[2])
-        posts = [translate(post_section(housing, each, each.x_mm), 0, sizes.floor_mm) for each in housing.cavities]
-        for piece in (*get_parts(metal), lid, *posts):
-            side.fill(*piece.exterior.xy, facecolor="#c9ced6", edgecolor="#566170")
-        for screw in housing.screws:
-            ends = [sizes.floor_mm + housing.level(screw, sizes.depth_mm + mm) for mm in (-screw.depth_mm, 6)]
-            side.plot([screw.x_mm] * 2, ends, color="#b7791f", linewidth=4, solid_capstyle="butt")
-        if level := window.wire_height_mm or sizes.probe_height_mm * bool(window.probe_length_mm):
-            side.plot(rod_of(window)[0], [sizes.floor_mm + level] * 2, color="#b8652b", linewidth=4, zorder=0)
-        plan.set_title(joint)
-        for axes in (plan, side):
-            axes.set(aspect=1, xlim=(-2, 70))
-            axes.set_axis_off()
-    return figure
-
-
 def rod_of(window):
     """The x and the y of a wire's or a probe's ends."""
     half = (window.probe_length_mm or window.spacing_mm) / 2
@@ -241,13 +146,12 @@ def curves(plot, path, suffix, colour, dummies=()):
 
 if __name__ == "__main__":
     for spec in [HERE / f"{name}.toml" for name in sys.argv[1:]] or sorted(HERE.glob("*.toml")):
-        built = layoutgen.build(spec, HERE.parent / "outputs" / spec.stem, progress=print)
-        picture(built).savefig(built.folder.with_suffix(".png"), dpi=110)
-        save_pictures(built.folder)
+        kept = HERE.parent / "outputs" / spec.stem
+        shutil.rmtree(kept, ignore_errors=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            built = layoutgen.build(spec, kept if spec.stem in WHOLE else scratch, progress=print)
+            picture(built).savefig(kept.with_suffix(".png"), dpi=110)
+            if spec.stem not in WHOLE:
+                kept.mkdir()
+                shutil.copy(built.folder / "report.json", kept)
         print(built.summary)
-        if spec.stem == "interdigital-filter":
-            families_picture().savefig(DOCS / "pictures" / "families.png", dpi=100, bbox_inches="tight")
-        if spec.stem == "product-pair":
-            side_by_side_picture().savefig(DOCS / "pictures" / "side-by-side.png", dpi=100, bbox_inches="tight")
-        if spec.stem == "duplexer":
-            couplings_picture().savefig(DOCS / "pictures" / "cavity-couplings.png", dpi=100)

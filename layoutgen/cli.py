@@ -39,7 +39,7 @@ Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask sched
 Draft = Annotated[bool, typer.Option("--draft", help="Tables and circuit model only: quick, but do not order it.")]
 Mesh = Annotated[
     Literal["normal", "fine"] | None,
-    typer.Option(help="The mesh of the final solve.", show_default="fine for a board, else normal"),
+    typer.Option(help="The mesh of the final solve.", show_default="fine for a printed network, else normal"),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
@@ -346,7 +346,8 @@ def solve(
         str | None, typer.Option(help="Solve this KiCad rule area alone; each --port is then a net.")
     ] = None,
     mesh: Annotated[
-        Literal["draft", "normal", "fine"] | None, typer.Option(show_default="a build's own, or else normal")
+        Literal["draft", "normal", "fine"] | None,
+        typer.Option(help="The mesh.", show_default="a build's own, or else normal"),
     ] = None,
     layers: Layers = None,
     as_json: Json = False,

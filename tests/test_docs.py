@@ -2,6 +2,7 @@
 
 import json
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -12,7 +13,6 @@ from pathlib import Path
 import pytest
 
 import layoutgen
-from layoutgen.inputs.spec import spec_from_mapping
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,7 +25,8 @@ def blocks(page, language):
 @pytest.fixture
 def clone(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    shutil.copytree(ROOT / "outputs" / "monopole-pair", tmp_path / "outputs" / "monopole-pair")
+    for name in ("monopole-pair", "quadruplet-filter"):
+        shutil.copytree(ROOT / "outputs" / name, tmp_path / "outputs" / name)
     return tmp_path
 
 
@@ -51,14 +52,27 @@ def test_the_design_in_hand_is_tuned_and_loaded(clone):
     assert subprocess.run([sys.executable, "-c", code], cwd=clone, check=False).returncode == 0
 
 
-@pytest.mark.parametrize("evidence", ["circuit", pytest.param("full-wave", marks=pytest.mark.slow)])
-def test_the_tutorial_ends_with_files_to_order(evidence, clone):
-    for line in "".join(blocks("tutorial.md", "sh")).splitlines():
-        words = shlex.split(line)
-        if evidence == "full-wave" or words[1] not in ("build", "yield", "panel") or "--draft" in words:
-            subprocess.run([sys.executable, "-m", *words], cwd=clone, check=True)
-    assert json.loads((clone / "out" / "report.json").read_text())["evidence"] == evidence
-    assert (clone / "out" / "pair-gerbers.zip").is_file()
+@pytest.mark.parametrize(
+    "draft", [pytest.param(True, marks=pytest.mark.manual), pytest.param(False, marks=pytest.mark.slow)]
+)
+@pytest.mark.parametrize(
+    ("page", "ordered"),
+    [
+        ("tutorial.md", "out/pair-gerbers.zip"),
+        ("first-filter.md", "out/filter-gerbers.zip"),
+        ("own-board.md", "out/board/product.kicad_pcb"),
+        ("revise.md", "second/quadruplet-filter-gerbers.zip"),
+    ],
+)
+def test_each_tutorial_ends_with_files_to_order(page, ordered, draft, clone):
+    (clone / "filter.toml").write_text(blocks("first-filter.md", "toml")[0])
+    for words in map(shlex.split, "".join(blocks(page, "sh")).splitlines()):
+        # The others need a full-wave build, or files that only a made part gives.
+        if words[0] == "layoutgen" and words[1] not in ("coupon", *["yield", "panel", "solve"] * draft):
+            drafted = ["--draft"] * (draft and words[1] in ("build", "revise"))
+            subprocess.run([sys.executable, "-m", *words, *drafted], cwd=clone, check=True)
+    report = json.loads((clone / ordered.partition("/")[0] / "report.json").read_text())
+    assert report["evidence"] == ("circuit" if draft else "full-wave") and (clone / ordered).is_file()
 
 
 def test_the_tutorial_for_a_kicad_project_shows_its_example():
@@ -67,25 +81,28 @@ def test_the_tutorial_for_a_kicad_project_shows_its_example():
     )
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "spec",
-        "all-pole",
-        "source-load",
-        "dual-band",
-        "three-port",
-        "arrays",
-        "cascade",
-        "cavities",
-        "ltcc",
-        "chip-filters",
-        "lumped",
-    ],
-)
-def test_each_page_s_spec_is_read_with_all_its_goals(page):
-    keys = tomllib.loads("".join(blocks(f"{page}.md", "toml")))
-    assert {goal.name for goal in spec_from_mapping(keys).goals} == set(keys["goals"])
+SPECS = {
+    f"{page.stem}-{k}": text
+    for page in PAGES[1:]
+    for k, text in enumerate(blocks(page.name, "toml"))
+    if re.search("^kind = ", text, flags=re.MULTILINE)
+}
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("name", SPECS)
+def test_each_spec_in_the_manual_builds_as_a_draft(name, clone):
+    examples = clone / "examples"
+    shutil.copy(examples / "monopole-pair.s2p", examples / "pair.s2p")
+    (examples / "gaps.csv").write_text(blocks("own-tables.md", "csv")[0])
+    (examples / "spec.toml").write_text(SPECS[name])
+    report = layoutgen.build(examples / "spec.toml", clone / "out", draft=True).report
+    assert report["drc"] == [] and [goal for goal in report["goals"] if goal["met"] is False] == []
+
+
+def test_the_pages_that_come_from_the_code_are_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "docs" / "reference.py"))["pages"]().items():
+        assert path.read_text(encoding="utf-8") == text, "run python docs/reference.py"
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

@@ -101,7 +101,7 @@ def stored_variation(folder):
         ("quadruplet-filter", "report.json", read_built),
         ("coexistence", "report.json", read_built),
         ("coexistence", "report.json", read_housing),
-        ("coexistence", "sensitivities.json", stored_variation),
+        ("duplexer", "sensitivities.json", stored_variation),
         ("ltcc-pair", "chip/chip.json", read_module),
     ],
 )

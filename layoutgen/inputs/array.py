@@ -20,6 +20,7 @@ Place = tuple[float, float]
 
 
 def _ports(value: object) -> tuple[int, ...]:
+    """A list of ports, counted from 1."""
     ports = []
     for each in listed(value, MOST_PORTS):
         if type(each) is not int or each < 1:
@@ -33,6 +34,7 @@ def _ports(value: object) -> tuple[int, ...]:
 
 
 def _places(value: object) -> tuple[Place, ...]:
+    """An x and a y for each port, as plain numbers."""
     places = []
     for number, each in enumerate(listed(value, MOST_PORTS), 1):
         pair = each if isinstance(each, list | tuple) else ()

@@ -61,7 +61,10 @@ class BandPass:
 
 
 def _zeros(value: object) -> tuple[float | complex, ...] | None:
-    """A float is a frequency, and a complex number a value of Ω. None stands for "auto"."""
+    """A list of frequencies or of points in the s-plane, or auto.
+
+    A float is a frequency, and a complex number a value of Ω. None stands for "auto".
+    """
     if isinstance(value, str) and value.strip().lower() == "auto":
         return None
     found: list[float | complex] = []
@@ -80,6 +83,7 @@ def _zeros(value: object) -> tuple[float | complex, ...] | None:
 
 
 def _rejection(value: object) -> tuple[Goal, ...]:
+    """A list of tables, each with a band and a level."""
     goals = []
     for item in listed(value, MOST_STOP_BANDS):
         if not isinstance(item, Mapping):
@@ -95,10 +99,12 @@ def _rejection(value: object) -> tuple[Goal, ...]:
 
 
 def _topology(value: object) -> str | tuple[object, ...]:
+    """A form's name, or a list of couplings."""
     return listed(value, (MOST_ORDER + 2) ** 2) if isinstance(value, list | tuple) else choose(value, FORMS)
 
 
 def _ports(value: object) -> tuple[str, ...]:
+    """A list of names."""
     names = tuple(str(name).strip() for name in listed(value, MOST_PORTS))
     if len({name.casefold() for name in names}) != max(len(names), 2) or not all(
         re.fullmatch(r"(?![rR][0-9]+$)[A-Za-z][A-Za-z0-9_]{0,15}", name) for name in names
@@ -108,11 +114,13 @@ def _ports(value: object) -> tuple[str, ...]:
 
 
 def _couplings(value: object) -> object:
+    """A table of entries, a square matrix, or a CSV file."""
     is_square = isinstance(value, list | tuple) and value and all(isinstance(row, list | tuple) for row in value)
     return value if isinstance(value, Mapping) or is_square else path_text(value)
 
 
 def _coefficients(value: object) -> object:
+    """A table of entries."""
     if not isinstance(value, Mapping):
         raise ValueError("this must be a table, with lines such as 1-2 = 0.0354 under it")
     if "external_q" in value:
@@ -121,7 +129,10 @@ def _coefficients(value: object) -> object:
 
 
 def _external_q(value: object) -> tuple[float, ...]:
-    """One value stands for both ends."""
+    """One number, or one for each end.
+
+    One value stands for both ends.
+    """
     if not (found := tuple(map(between(None, "0.5", "100000"), listed(value, 2)))):
         raise ValueError("the list is empty; give the first resonator's and the last one's, like [23.45, 23.45]")
     return found[0], found[-1]

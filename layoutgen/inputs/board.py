@@ -21,6 +21,7 @@ _coordinate = between(LENGTH, "-1000 mm", "1000 mm")
 
 
 def _places(value: object) -> Places:
+    """An x and a y for each port, by its name."""
     if not isinstance(value, Mapping):
         raise ValueError('this must be a table, with lines such as antenna1 = ["2 mm", "0 mm"] under it')
     found = []
@@ -35,6 +36,7 @@ def _places(value: object) -> Places:
 
 
 def _outline(value: object) -> tuple[float, ...]:
+    """Four lengths: left, bottom, right and top."""
     sides = tuple(round(_coordinate(each), 3) for each in listed(value, 4))
     if len(sides) < 4 or min(sides[2] - sides[0], sides[3] - sides[1]) < 2:
         raise ValueError('give its left, bottom, right and top, like ["0 mm", "0 mm", "40 mm", "30 mm"]')
@@ -42,6 +44,7 @@ def _outline(value: object) -> tuple[float, ...]:
 
 
 def _holes(value: object) -> int | tuple[tuple[float, float], ...]:
+    """A count, or a list of places."""
     if type(value) is int and 0 <= value <= 4:
         return value
     if not isinstance(value, list | tuple) or len(value) > MOST_HOLES:

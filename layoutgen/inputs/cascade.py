@@ -36,12 +36,14 @@ class Cascade:
 
 
 def _order(value: object) -> int:
+    """Either 4 or 6."""
     if type(value) is not int or value not in ORDERS:
         raise ValueError(f"{quoted(value)} must be 4 or 6, without quotes")
     return value
 
 
 def _filter(value: object) -> Mapping[str, object]:
+    """A table with the keys of a filter or a matrix."""
     if not isinstance(value, Mapping):
         raise ValueError("this must be a table with a filter's or a matrix's keys, like { order = 4 }")
     if shared := next((key for key in ("kind", "technology", "process") if key in value), None):

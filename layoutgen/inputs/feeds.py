@@ -34,7 +34,10 @@ class _NetworkFeed(Feed):
 
 
 def feed_list(value: object) -> tuple[Feed, ...]:
-    """A single feed applies to every antenna. Files are not read yet."""
+    """A delay, a loss, both, or a two-port file; or a list of these.
+
+    A single feed applies to every antenna. Files are not read yet.
+    """
     if isinstance(value, list | tuple) and len(value) < 2:
         raise ValueError('a list needs one feed for each antenna; for equal feeds, give one value, like "500 ps"')
     return tuple(map(_feed, listed(value, MOST_PORTS)))

@@ -1,4 +1,4 @@
-"""Validators for the values in specs and process files."""
+"""Validators for the values in specs and process files. The first line of each one's docstring goes into the manual."""
 
 import os
 import re
@@ -14,14 +14,22 @@ from layoutgen.inputs.text import one_line, quoted
 LONGEST_LABEL = 100
 
 
+def accepting(words: str, check: Callable[[object], object]) -> PlainValidator:
+    check.__doc__ = words
+    return PlainValidator(check)
+
+
 def quantity(dimension: Dimension | None, least: str, most: str) -> PlainValidator:
-    return PlainValidator(between(dimension, least, most))
+    return accepting(f"From {least} to {most}.", between(dimension, least, most))
 
 
 def tolerance(dimension: Dimension, least: str, most: str) -> PlainValidator:
     """A symmetric tolerance, which may be written with ± before it."""
     check = between(dimension, least, most)
-    return PlainValidator(lambda value: check(re.sub(r"^(±|\+ ?/? ?-) ?", "", tidy(value)) or value))
+    return accepting(
+        f"From {least} to {most}, either way.",
+        lambda value: check(re.sub(r"^(±|\+ ?/? ?-) ?", "", tidy(value)) or value),
+    )
 
 
 def between(dimension: Dimension | None, least: str, most: str) -> Callable[[object], float]:
@@ -39,7 +47,7 @@ def between(dimension: Dimension | None, least: str, most: str) -> Callable[[obj
 
 
 def choice(*choices: str) -> PlainValidator:
-    return PlainValidator(lambda value: choose(value, choices))
+    return accepting(f"One of {', '.join(choices)}.", lambda value: choose(value, choices))
 
 
 def count(most: int) -> PlainValidator:
@@ -48,7 +56,7 @@ def count(most: int) -> PlainValidator:
             raise ValueError(f"{quoted(value)} must be a whole number from 1 to {most}, without quotes")
         return value
 
-    return PlainValidator(check)
+    return accepting(f"A whole number from 1 to {most}.", check)
 
 
 def choose(value: object, choices: tuple[str, ...]) -> str:
@@ -67,7 +75,7 @@ def listed(value: object, most: int) -> tuple[object, ...]:
 
 
 def label(value: object) -> str:
-    """Free text that ends up in reports and fabrication files."""
+    """One line of text, which ends up in reports and fabrication files."""
     if not isinstance(value, str) or not value.strip():
         raise ValueError("this must be some text in quotes")
     if len(value) > LONGEST_LABEL or one_line(value) != value:
@@ -89,12 +97,14 @@ def labels(value: object) -> tuple[tuple[str, str], ...]:
 
 
 def switch(value: object) -> bool:
+    """Either true or false."""
     if not isinstance(value, bool):
         raise ValueError(f"{quoted(value)} must be true or false, without quotes")
     return value
 
 
 def path_text(value: object) -> str:
+    """A path."""
     if not isinstance(value, str | os.PathLike) or not (text := os.fsdecode(value).strip()):
         raise ValueError("this must be a name or a path in quotes")
     if min(text) < " ":
@@ -109,7 +119,7 @@ def paths(most: int) -> PlainValidator:
             raise ValueError("the list is empty; give a path in quotes")
         return tuple(map(path_text, items))
 
-    return PlainValidator(check)
+    return accepting(f"A path or a name, or a list of up to {most}.", check)
 
 
 def process_source(value: object) -> str | Mapping[str, object]:
@@ -118,6 +128,7 @@ def process_source(value: object) -> str | Mapping[str, object]:
 
 
 def port_numbers(value: object) -> tuple[int, ...]:
+    """A list of ports, counted from 1."""
     ports = listed(value, 1000)
     if not ports or not all(type(port) is int for port in ports):
         raise ValueError("give the ports' numbers in the order that you want them, without quotes, like [3, 1]")

@@ -43,6 +43,7 @@ class HousingBrief:
 
 
 def _faces(value: object) -> Faces:
+    """A face for each port, by its name."""
     if not isinstance(value, Mapping):
         raise ValueError('this must be a table, with lines such as input = "left" under it')
     facings = {name: facing for facing, name in FACES.items()}
@@ -50,6 +51,7 @@ def _faces(value: object) -> Faces:
 
 
 def _watts(value: object) -> float:
+    """A power, in W or dBm."""
     if tidy(value).lower().endswith("dbm"):
         return float(10 ** (between(POWER, "0 dBm", "80 dBm")(value) / 10 - 3))
     if tidy(value).endswith("MW"):
@@ -58,6 +60,7 @@ def _watts(value: object) -> float:
 
 
 def _temperatures(value: object) -> tuple[float, ...]:
+    """The coldest and the hottest."""
     # A degree sign is read as "deg", which may stand before the C.
     check = between(TEMPERATURE, "-65 C", "125 C")
     found = tuple(check(tidy(each).replace("deg C", "C").replace("degC", "C")) for each in listed(value, 2))

@@ -33,6 +33,7 @@ Pitch = Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")]
 
 
 def band_list(value: object) -> tuple[Band, ...]:
+    """A list of bands."""
     items = listed(value, 100)
     if not items:
         raise ValueError('the list is empty; give a band, like ["2.4-2.4835 GHz"]')
@@ -40,6 +41,7 @@ def band_list(value: object) -> tuple[Band, ...]:
 
 
 def _offsets(value: object) -> tuple[float, ...]:
+    """A delay for each antenna, up to ±500 ps."""
     return tuple(map(between(DELAY, "-500 ps", "500 ps"), listed(value, 256)))
 
 
@@ -50,6 +52,7 @@ class OwnTables(Table):
 
 
 def mark(value: object) -> str:
+    """Text that can be marked on a part."""
     text = label(str(value) if type(value) is int else value)
     if lacking := unmarkable(text):
         raise ValueError(f"{quoted(lacking)} cannot be marked on a part; use Latin, Greek or Cyrillic letters")

@@ -15,6 +15,7 @@ from layoutgen.inputs.stored import Entry, read_stored
 
 
 def _tapes(value: object) -> tuple[float, ...]:
+    """A list of thicknesses."""
     if not (items := listed(value, 12)):
         raise ValueError('the list is empty; give the fired thicknesses on offer, like ["0.05 mm", "0.1 mm"]')
     return tuple(sorted(set(map(between(LENGTH, "0.02 mm", "0.5 mm"), items))))

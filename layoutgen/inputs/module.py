@@ -38,6 +38,7 @@ _TYPICAL: dict[PartKind, _Series] = {"capacitor": _Series(0.2, 1, 200, 9e9), "in
 
 
 def _package(value: object) -> Package:
+    """A length, a width and a height."""
     match = re.fullmatch(r"(\S+?) ?(?:mm)? ?[x×*] ?(\S+?) ?(?:mm)? ?[x×*] ?([0-9.,]+) ?(\S+)", tidy(value).lower())
     if not match:
         raise ValueError(f'{quoted(value)} is not a package; give length, width and height, like "3.2 x 2.5 x 1.2 mm"')

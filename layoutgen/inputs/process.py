@@ -58,7 +58,7 @@ class _AsMadeTable(Table):
     etch: Annotated[float, quantity(LENGTH, "-0.08 mm", "0.08 mm")] = 0.0
 
 
-class _BoardTable(ProcessTable):
+class BoardProcessTable(ProcessTable):
     finish: Annotated[str, PlainValidator(label)] = Process.finish
     nickel: Annotated[float | None, quantity(LENGTH, "0 um", "20 um")] = None
     stackup: TwoLayerTable
@@ -72,7 +72,7 @@ class _BoardTable(ProcessTable):
     warnings: Annotated[tuple[tuple[str, str], ...], PlainValidator(labels)] = ()
 
 
-class _LayeredBoardTable(_BoardTable):
+class LayeredProcessTable(BoardProcessTable):
     stackup: LayersTable  # type: ignore[assignment]
 
 
@@ -151,7 +151,7 @@ def _board(values: dict[str, Any], name: str, path: Path) -> Process:
     layered = isinstance(values.get("stackup"), dict) and "layers" in values["stackup"]
     if layered and (beside := set(values["stackup"]) & set(TwoLayerTable.model_fields)):
         raise InputError(f"{path}: stackup.{min(beside)}: this cannot be combined with layers; move it into its layer")
-    table = validate(_LayeredBoardTable if layered else _BoardTable, values, str(path))
+    table = validate(LayeredProcessTable if layered else BoardProcessTable, values, str(path))
     rules, spread = table.rules, table.spread
     if 2 * spread.etch >= min(rules.width, rules.gap):
         raise InputError(

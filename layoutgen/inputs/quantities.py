@@ -63,7 +63,10 @@ CONDUCTIVITY = Dimension("a conductivity", {"MS/m": 1e6, "S/m": 1}, "58 MS/m")
 
 
 def parse_band(value: object) -> Band:
-    """Two frequencies. The first may leave its unit to the second."""
+    """A band.
+
+    Two frequencies. The first may leave its unit to the second.
+    """
     match = _BAND.fullmatch(tidy(value))
     if not match:
         raise ValueError(f'{quoted(value)} is not a band; give both edges and a unit, like "2.4-2.4835 GHz"')

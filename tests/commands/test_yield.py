@@ -124,7 +124,7 @@ def test_a_board_is_solved_from_its_gerbers_and_the_estimate_is_written_beside_t
     assert layoutgen.check_rules(board).clean
 
 
-@pytest.mark.parametrize("name", ["ltcc-pair", "coexistence"])
+@pytest.mark.parametrize("name", ["ltcc-pair", "duplexer"])
 def test_a_chip_and_a_milled_part_keep_their_own_sensitivities(name, cases, tmp_path):
     folder = shutil.copytree(cases.parent.parent / "outputs" / name, tmp_path / name)
     data, report = (

@@ -81,7 +81,7 @@ def commands():
         yield f"## {name}\n\n    layoutgen {name} {' '.join(usage)} [OPTIONS]\n\n{found[name].help} [More]({guide})."
         yield table(
             ["Argument or option", "Means", "Default"],
-            (parameter(each, found[name].callback) for each in found[name].params),
+            (parameter(each, found[name].callback) for each in found[name].params if not each.hidden),
         )
 
 
@@ -108,7 +108,7 @@ def fields_of(model, above=""):
             inner = fields_of(tables[0], f"{above}{name}.")
             yield from ((key, required and field.is_required(), words) for key, required, words in inner)
         else:
-            words = inspect.getdoc(field.metadata[0].func) if field.metadata else ""
+            words = field.description or (inspect.getdoc(field.metadata[0].func) if field.metadata else "")
             yield above + name, field.is_required(), (words or "").partition("\n")[0]
 
 

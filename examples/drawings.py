@@ -91,6 +91,7 @@ def side_by_side_picture():
     inset.set(xlim=(0, 40), ylim=(0, 28), title=f"{len(parts.values)} chip parts in a product's board")
     axes.set(aspect=1, xlim=(left - 2, right + 54), ylim=(bottom - 5, top + 5))
     axes.annotate("Printed resonators", ((left + right) / 2, top + 5), ha="center", size=12)
+    dimension(axes, "10 mm", (right + 12, bottom), (right + 22, bottom))
     for each in (axes, inset):
         each.set_axis_off()
     return figure
@@ -133,7 +134,7 @@ def name_dimensions(plan, side, housing, joint):
     elif joint == "wire":
         dimension(side, "wire_1_2", *((window.at(0)[0], floor + mm) for mm in (0, window.wire_height_mm)), (0, -12))
     elif joint == "probe":
-        dimension(plan, "probe_1_2", *(window.at(way * window.probe_length_mm / 2, 4) for way in (-1, 1)))
+        dimension(plan, "probe_1_2", *(window.at(way * window.probe_length_mm / 2, 3) for way in (-1, 1)), (0, 18))
     else:
         dimension(plan, "spacing_1_2", *(np.add(each.centre, (0, 6)) for each in housing.cavities))
     if joint == "combline":

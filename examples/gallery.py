@@ -78,7 +78,7 @@ def draw_response(plot, result, band):
         plot.set(ylim=(-70 if max(goal["wanted_db"] for goal in goals) < 50 else -100, 0), title="Full-wave solve")
         plot.margins(x=0)
     plot.set(xlabel="Frequency (GHz)", ylabel="dB")
-    plot.legend(loc="lower center", ncols=2 if "antennas" in files else 3, fontsize="small", columnspacing=1)
+    plot.legend(loc="lower right", ncols=1 if "antennas" in files else 3, fontsize="small", columnspacing=1)
     plot.grid(alpha=0.3)
 
 
@@ -140,7 +140,7 @@ def curves(plot, path, suffix, colour, dummies=()):
     """Of the worst pair and the worst port."""
     response = read_touchstone(path).response()
     system = bare(response.s, dummies)
-    for figure, name, dash in (("isolation", "Sij", "-"), ("return_loss", "Sii", "--")):
+    for figure, name, dash in (("isolation", "Coupling", "-"), ("return_loss", "Match", "--")):
         plot.plot(response.hertz / 1e9, -system.levels(figure), dash, color=colour, label=name + suffix)
 
 

@@ -36,10 +36,10 @@ ProcessOption = Annotated[str | None, typer.Option(help="A built-in process or a
 Layers = Annotated[str | None, typer.Option(help="Which layer is which, where the files do not say.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler whose workers do the work.")]
-Draft = Annotated[bool, typer.Option("--draft", help="Tables and circuit model only: quick, but do not order it.")]
+Draft = Annotated[bool, typer.Option("--draft", help="The circuit model only: quick, but do not order it.")]
 Mesh = Annotated[
     Literal["normal", "fine"] | None,
-    typer.Option(help="The mesh of the final solve.", show_default="fine for a printed network, else normal"),
+    typer.Option(help="The mesh of the final solve.", show_default="fine for microstrip, else normal"),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 
@@ -65,9 +65,7 @@ def build(
     out: Out = Path("out"),
     draft: Draft = False,
     mesh: Mesh = None,
-    centre: Annotated[
-        bool, typer.Option("--centre", "--center", help="Has no effect: every design is centred for yield.")
-    ] = False,
+    centre: Annotated[bool, typer.Option("--centre", "--center", hidden=True)] = False,
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
@@ -85,7 +83,7 @@ def build(
 def revise(
     folder: Annotated[Path, typer.Argument(help="The build that the part was made from.")],
     measured: Annotated[
-        list[Path], typer.Argument(help="Its Touchstone files. One of some ports ends in them: a.s2p:1,3.")
+        list[Path], typer.Argument(help="Its Touchstone files. List the ports of one that has only some: a.s2p:1,3.")
     ],
     out: Out,
     with_antennas: Annotated[
@@ -177,7 +175,7 @@ def panel(
     carriers: Annotated[
         bool, typer.Option("--carriers", help="Of LTCC builds, take the boards and not the chips.")
     ] = False,
-    coupon: Annotated[bool, typer.Option("--coupon", help="Add two plain lines, which show the laminate.")] = False,
+    coupon: Annotated[bool, typer.Option("--coupon", help="Add two test lines for measuring the laminate.")] = False,
     scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
@@ -396,7 +394,8 @@ def new(
     band: Annotated[list[str] | None, typer.Option(help='A band, such as "2400-2483.5 MHz"; repeat for two.')] = None,
     process: Annotated[str | None, typer.Option(help="A built-in process or a process file.")] = None,
     technology: Annotated[
-        Literal["best", "microstrip", "lumped", "ltcc"], typer.Option(help="With --process, best means that process's.")
+        Literal["best", "microstrip", "lumped", "ltcc"],
+        typer.Option(help="Best drafts each, unless --process decides."),
     ] = "best",
     dummy: Annotated[list[int] | None, typer.Option(help="A port that is a dummy; repeat for each.")] = None,
     pitch: Annotated[str | None, typer.Option(help='How far apart two antennas stand, such as "24.5 mm".')] = None,

@@ -2,7 +2,7 @@
 
 
 class LayoutgenError(Exception):
-    """The root of them all. Its message is complete, and is shown without a traceback."""
+    """The base class of layoutgen's errors. Its message is complete, and is shown without a traceback."""
 
 
 class InputError(LayoutgenError):

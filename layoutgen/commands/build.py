@@ -84,7 +84,7 @@ def build(
     """Design the network that `spec`, a TOML file or the same keys as a mapping, asks for, and write its files.
 
     `antennas`, a Touchstone file or an `skrf.Network` or a list of them, takes the place of the spec's. `draft` skips
-    the full-wave solver. `mesh` is the final solve's: by default the fine one for a printed network, and the normal
+    the full-wave solver. `mesh` is the final solve's: by default the fine one for microstrip, and the normal
     one for any other. `centre` changes nothing, as every design is centred for yield. `scheduler` is the
     address of a Dask cluster to solve and search on. Bad input raises `InputError`, and then nothing is written.
     """

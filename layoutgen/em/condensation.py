@@ -1,6 +1,6 @@
 """A board's factors. The unknowns inside the triangles go first, several at a time, and `Factors` takes the rest."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -42,35 +42,31 @@ class BoardFactors:
         self._plane, self._free, self._gradient, n = plane, free, plane.gradient(), free.shape[1]
         self._tied = np.flatnonzero((~free & (abs(self._gradient) @ free > 0)).any(axis=0))
         count, size = plane.unknowns.shape
-        self._inner = inner = plane.element.inner * n
-        self._blocks, self._signs = (np.empty((count, inner, width), dtype) for width in (size * n, 1))
+        self._blocks, self._signs = (np.empty((count, plane.element.inner * n, m), dtype) for m in (size * n, 1))
         self._shared = plane.unknowns[:, plane.element.inner :] - count * plane.element.inner
         turns, squares = np.argsort(dissection.order).reshape(-1, n), plane.element.squares.astype(dtype)
 
-        def assemble(front: Front, *_: object) -> Iterator[Piece]:
-            if len(triangles := front.elements):
-                own = turns[self._shared[triangles]]
-                order = np.argsort(own[:, :, 0], axis=1)
-                functions = np.hstack(
-                    [np.tile(np.arange(plane.element.inner), (len(own), 1)), order + plane.element.inner]
-                )
-                matrices = self._matrices(operator, squares, triangles, functions)
-                w, signs = pivots(matrices[:, :inner, :inner])
-                edge = w @ matrices[:, :inner, inner:]
-                schur = (-signs * edge).mT @ edge
-                schur += matrices[:, inner:, inner:]
-                self._blocks[triangles, :, :inner], self._blocks[triangles, :, inner:], self._signs[triangles] = (
-                    w,
-                    edge,
-                    signs,
-                )
-                self._shared[triangles] = np.take_along_axis(self._shared[triangles], order, axis=1)
-                yield from zip(np.sort(own.reshape(len(own), -1), axis=1), schur, strict=True)
+        def assemble(front: Front, *_: object) -> Iterable[Piece]:
+            return self._condensed(operator, squares, front.elements, turns) if len(front.elements) else ()
 
         # Each unknown on a mirror is its own image.
         top = dissection.fronts[-1]
         self._factors = Factors(dissection, assemble, dtype, sparse.eye_array(top.stop - top.start, dtype=dtype))
         self._sum = summing(self._shared).astype(dtype)
+
+    def _condensed(self, operator: Operator, squares: Numbers, triangles: Integers, turns: Integers) -> Iterable[Piece]:
+        """Eliminate what is inside these triangles, and put what they share in the order of its `turns`."""
+        inside, inner, shared = self._plane.element.inner, self._blocks.shape[1], self._shared[triangles]
+        order = np.argsort(turns[shared, 0], axis=1)
+        self._shared[triangles] = shared = np.take_along_axis(shared, order, axis=1)
+        functions = np.hstack([np.tile(np.arange(inside), (len(order), 1)), order + inside])
+        matrices = self._matrices(operator, squares, triangles, functions)
+        w, self._signs[triangles] = pivots(matrices[:, :inner, :inner])
+        self._blocks[triangles, :, :inner] = w
+        self._blocks[triangles, :, inner:] = edge = w @ matrices[:, :inner, inner:]
+        schur = (-self._signs[triangles] * edge).mT @ edge
+        schur += matrices[:, inner:, inner:]
+        return zip(turns[shared].reshape(len(order), -1), schur, strict=True)
 
     def _matrices(self, operator: Operator, squares: Numbers, triangles: Integers, functions: Integers) -> Numbers:
         """Of these triangles, each with its `functions` in this order. One that is not free stands alone."""
@@ -82,10 +78,9 @@ class BoardFactors:
         for k in self._tied:
             if not free[:, :, k].all():
                 ties = (self._plane.element.gradient[rows, columns] * ~free[:, :, k, None]).astype(squares.dtype)
-                matrices[..., k] -= (matrices[..., k].reshape(count, -1, size) @ ties).reshape(count, size, n, size)
-                matrices[:, :, k] -= (ties.mT @ matrices[:, :, k].reshape(count, size, -1)).reshape(
-                    count, size, size, n
-                )
+                across, down = matrices[..., k], matrices[:, :, k]
+                across -= (across.reshape(count, -1, size) @ ties).reshape(across.shape)
+                down -= (ties.mT @ down.reshape(count, size, -1)).reshape(down.shape)
         matrices = matrices.reshape(count, size * n, size * n)
         triangle, held = np.nonzero(~free.reshape(count, -1))
         matrices[triangle, held] = matrices[triangle, :, held] = 0

@@ -5,16 +5,19 @@ The matrices are real and symmetric, and the basis is real, so the reduced model
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from layoutgen.arrays import Complexes, Floats
 from layoutgen.em.metal import loss_factor, smooth_ohm
 from layoutgen.em.settings import port_factor, wavenumber
 from layoutgen.executor import WORKERS
 
+CLEAR = 0.05  # of the factors' frequency
 NEGLIGIBLE = 1e-3  # of the strongest field in a sweep
 Weights = Callable[[Floats], Complexes]  # from frequencies to an array shaped (frequency, matrix)
 Product = Callable[[Any], Floats]  # a matrix or its inverse, applied to columns
@@ -96,11 +99,18 @@ class Projection:
 
 
 def closed_steps(
-    ports: Floats, weights: Weights, solve: Product, matrices: Sequence[Product], hertz: Floats, most_blocks: int
+    ports: Floats,
+    weights: Weights,
+    inverse: Callable[[DTypeLike], Product],
+    matrices: Sequence[Product],
+    hertz: Floats,
+    most_blocks: int,
+    factored_hz: float = 0.0,
 ) -> Iterator[Projection]:
     """After each block, for a structure that does not radiate. Its first two `matrices` are its stiffness and its mass.
 
     The residual is that with no loss and open ports, which is real. Exact factors would give a Krylov space.
+    `inverse` makes the factors. If `most_blocks` in single precision are not enough, it starts again in double.
     """
 
     def applied(products: Sequence[Product], block: Floats) -> list[Floats]:
@@ -110,16 +120,24 @@ def closed_steps(
     def project(basis: Floats, block: Floats) -> Floats:
         return np.array([basis @ each for each in applied(matrices, block)])
 
-    found, load = Projection(ports, weights, project, hertz, most_blocks), ports
-    for _ in range(most_blocks):
-        found.add(solve(load))
-        yield found
-        reduced, own = found.reduced, weights(found.worst)[0, :2].real
-        # Near a resonance the ports' fields are almost parallel, so they are parted first.
-        x, currents = np.linalg.qr(np.linalg.solve(np.tensordot(own, reduced.matrices[:2], axes=1), reduced.ports))
-        stiffness, mass = applied(matrices[:2], reduced.basis.T @ x)
-        load = ports @ np.linalg.pinv(currents) - own[0] * stiffness - own[1] * mass
-        load = _orthonormal(load, np.zeros((0, len(load))))[0]
+    def steps(solve: Product) -> Iterator[Projection]:
+        found, load = Projection(ports, weights, project, hertz, most_blocks), ports
+        for _ in range(most_blocks):
+            found.add(solve(load / np.linalg.norm(load, axis=0)))
+            yield found
+            # At the factors' own frequency the residual is only their rounding, which would add spurious modes.
+            off = found.worst - factored_hz
+            reduced, at = found.reduced, factored_hz + np.copysign(np.maximum(abs(off), CLEAR * factored_hz), off)
+            own = weights(at)[0, :2].real
+            # Near a resonance the ports' fields are almost parallel, so they are parted first.
+            x, currents = np.linalg.qr(np.linalg.solve(np.tensordot(own, reduced.matrices[:2], axes=1), reduced.ports))
+            stiffness, mass = applied(matrices[:2], reduced.basis.T @ x)
+            load = ports @ np.linalg.pinv(currents) - own[0] * stiffness - own[1] * mass
+            load = _orthonormal(load, np.zeros((0, len(load))))[0]
+
+    for dtype in (np.float32, np.float64):
+        with suppress(np.linalg.LinAlgError):
+            yield from steps(inverse(dtype))
 
 
 def closed_weights(conductivity_s_per_m: float, hertz: Floats) -> Complexes:

@@ -1,5 +1,6 @@
 """A board's whole frequency sweep from one factorisation."""
 
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -34,18 +35,16 @@ def reduce(model: Model, centre_hz: float, hertz: Floats) -> ReducedModel:
     wide = np.ptp(plane.grid.points, axis=0).prod() * (1 + bool(model.mirror)) * (k / (2 * np.pi)) ** 2 > WIDE_BOX
     *weights, _ = model.weights(np.array([centre_hz]))[0].real
     many, ports = len(model.layout.gaps) > MANY_GAPS, model.ports.reshape(model.free.size, -1)
-    own = np.flatnonzero(ports.any(axis=0))
+    own, entries = np.flatnonzero(ports.any(axis=0)), stored_entries(plane, model.vertical.size, dissection)
     # A little above SMALL_ELEMENT, rounding can still keep the sweep from converging, so double precision comes next.
     precisions = (np.float32, np.float64)[k * model.band_mm < SMALL_ELEMENT :]
     for wall, precision in product((1j,) if wide else (REACTIVE_WALL, 1j), precisions):
         dtype = np.result_type(precision, wall)
-        check_factor_bytes(
-            dtype.itemsize * stored_entries(plane, model.vertical.size, dissection)
-            + many * FIELD_BYTES * len(ports) * len(own)
-        )
+        check_factor_bytes(dtype.itemsize * entries + many * FIELD_BYTES * len(ports) * len(own))
         system = Operator.combined(model.operators, [*weights, wall * k])
-        if found := _grow(model, BoardFactors(plane, system, model.free, dissection, dtype), ports[:, own], hertz):
-            return _both_halves(found[0], found[1], own, model.mirror) if model.mirror else found[0]
+        with suppress(np.linalg.LinAlgError):
+            if found := _grow(model, BoardFactors(plane, system, model.free, dissection, dtype), ports[:, own], hertz):
+                return _both_halves(found[0], found[1], own, model.mirror) if model.mirror else found[0]
     span = f"{hertz[0] / 1e9:.4g} and {hertz[-1] / 1e9:.4g} GHz"
     raise LayoutgenError(
         f"the frequency sweep did not converge between {span}: ask for a narrower band or a smaller board"
@@ -64,10 +63,8 @@ def _grow(model: Model, factors: BoardFactors, ports: Floats, hertz: Floats) -> 
     """The model once it converges, if it does. With a mirror there are two, of the even fields and of the odd."""
     stack, tolerance = Stack(model.plane, model.operators), TOLERANCE if len(hertz) > 1 else SPOT_TOLERANCE
     # The samples lie closest where the frequencies do, which for a filter is in its pass band.
-    samples, parities = (
-        np.interp(np.linspace(0, len(hertz) - 1, 21), np.arange(len(hertz)), hertz),
-        (1, -1)[: 1 + bool(model.mirror)],
-    )
+    samples = np.interp(np.linspace(0, len(hertz) - 1, 21), np.arange(len(hertz)), hertz)
+    parities = (1, -1) if model.mirror else (1,)
     found = {parity: Projection(ports, model.weights, stack.project, samples, MOST_BLOCKS) for parity in parities}
     loads: dict[int, Numbers] = dict.fromkeys(parities, ports)
     stalls, at = dict.fromkeys(parities, 0), dict.fromkeys(parities, samples[:1])

@@ -99,7 +99,7 @@ def _rejection(value: object) -> tuple[Goal, ...]:
 
 
 def _topology(value: object) -> str | tuple[object, ...]:
-    """A form's name, or a list of couplings."""
+    """One of in-line, folded, arrow, transversal, triplet, quadruplet; or a list of couplings."""
     return listed(value, (MOST_ORDER + 2) ** 2) if isinstance(value, list | tuple) else choose(value, FORMS)
 
 

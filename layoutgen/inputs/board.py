@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
-from pydantic import PlainValidator
+from pydantic import Field, PlainValidator
 
 from layoutgen.errors import InputError
 from layoutgen.geometry.host import Host
@@ -92,8 +92,8 @@ class BoardTable(Table):
     lid: Annotated[float | None, quantity(LENGTH, "1 mm", "50 mm")] = None
     outline: Annotated[tuple[float, ...], PlainValidator(_outline)] = ()
     file: Annotated[str | None, PlainValidator(path_text)] = None
-    area: Annotated[str | None, PlainValidator(label)] = None
-    nets: Annotated[tuple[tuple[str, str], ...], PlainValidator(labels)] = ()
+    area: Annotated[str | None, PlainValidator(label), Field(description="The name of a KiCad rule area.")] = None
+    nets: Annotated[tuple[tuple[str, str], ...], PlainValidator(labels), Field(description="A net for each port.")] = ()
 
     def read(self, source: str, host: Host | None = None) -> BoardArea:
         if host:

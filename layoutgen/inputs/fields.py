@@ -47,7 +47,9 @@ def between(dimension: Dimension | None, least: str, most: str) -> Callable[[obj
 
 
 def choice(*choices: str) -> PlainValidator:
-    return accepting(f"One of {', '.join(choices)}.", lambda value: choose(value, choices))
+    return accepting(
+        f"{'One of' if choices[1:] else 'Only'} {', '.join(choices)}.", lambda value: choose(value, choices)
+    )
 
 
 def count(most: int) -> PlainValidator:

@@ -28,6 +28,7 @@ from layoutgen.inputs.text import quoted
 MOST_STATES, MOST_TABLES = 8, 12
 RESONATOR = choice("hairpin", "open-loop", "edge-coupled", "interdigital", "combline")
 TECHNOLOGY_NAMES = ("microstrip", "lumped", "ltcc", "cavity")
+Format = Annotated[int, Field(description="The number 1.")]
 Feeds = Annotated[tuple[Feed, ...], PlainValidator(feed_list)]
 Pitch = Annotated[float | None, quantity(LENGTH, "2 mm", "500 mm")]
 
@@ -60,10 +61,10 @@ def mark(value: object) -> str:
 
 
 class ProcessTable(Table):
-    format: int = 1
+    format: Format = 1
     name: Annotated[str | None, PlainValidator(label)] = None
-    technology: str | None = None
-    based_on: str | None = None
+    technology: str | None = Field(None, description="What the process makes.")
+    based_on: str | None = Field(None, description="A built-in process.")
     tables: tuple[OwnTables, ...] = ()
 
 
@@ -74,9 +75,13 @@ class DecouplingGoals(Table):
 
 
 class SpecTable(Table):
-    format: int = 1
+    format: Format = 1
     name: Annotated[str | None, PlainValidator(label)] = None
-    kind: Annotated[str, PlainValidator(lambda value: str(value).strip().lower()), Field(examples=['"s-crdn"'])]
+    kind: Annotated[
+        str,
+        PlainValidator(lambda value: str(value).strip().lower()),
+        Field(examples=['"s-crdn"'], description="One of the kinds below."),
+    ]
     technology: Annotated[str, choice(*TECHNOLOGY_NAMES), Field(examples=['"microstrip"'])]
     process: Annotated[Any, PlainValidator(process_source), Field(examples=['"ro4003c-0.813mm"'])]
     bands: Annotated[tuple[Band, ...], PlainValidator(band_list), Field(examples=['["2.4-2.4835 GHz"]'])]

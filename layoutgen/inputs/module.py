@@ -13,7 +13,7 @@ from layoutgen.errors import InputError
 from layoutgen.geometry.chip import Package
 from layoutgen.inputs.band_pass import FilterTable, MatrixTable
 from layoutgen.inputs.document import Table
-from layoutgen.inputs.fields import choice, listed, locate, path_text, process_source, quantity
+from layoutgen.inputs.fields import accepting, choice, listed, locate, path_text, process_source, quantity
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.keys import ShuntNetworkTable
 from layoutgen.inputs.part_files import DATA_BEYOND_BAND, part_from_file
@@ -52,7 +52,9 @@ class SeriesPartTable(Table):
     kind: Annotated[PartKind | None, choice("capacitor", "inductor")] = None
     q: Annotated[float | None, quantity(None, "5", "10000")] = None
     self_resonance: Annotated[float | None, quantity(FREQUENCY, "500 MHz", "100 GHz")] = None
-    files: Annotated[tuple[str, ...], PlainValidator(lambda value: tuple(map(path_text, listed(value, 300))))] = ()
+    files: Annotated[
+        tuple[str, ...], accepting("A list of paths.", lambda value: tuple(map(path_text, listed(value, 300))))
+    ] = ()
 
 
 class ChipTable(Table):

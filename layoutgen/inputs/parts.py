@@ -7,12 +7,11 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainValidator
 
 from layoutgen.circuit.chip_parts import ListedPart, LumpedPart, PartKind
 from layoutgen.errors import InputError
 from layoutgen.inputs.document import Table, read_toml, suggestion
-from layoutgen.inputs.fields import choose, locate, paths
+from layoutgen.inputs.fields import accepting, choose, locate, paths
 from layoutgen.inputs.goals import Band
 from layoutgen.inputs.part_files import part_from_file
 from layoutgen.inputs.quantities import FREQUENCY
@@ -31,7 +30,9 @@ ASSUMED = (
 
 
 class PartsTable(Table):
-    size: Annotated[str, PlainValidator(lambda value: choose(str(value).zfill(4), SIZES))] = SIZES[0]
+    size: Annotated[str, accepting(f"One of {', '.join(SIZES)}.", lambda value: choose(str(value).zfill(4), SIZES))] = (
+        SIZES[0]
+    )
     inductors: Annotated[tuple[str, ...], paths(8)] = ()
     capacitors: Annotated[tuple[str, ...], paths(8)] = ()
 

@@ -10,7 +10,7 @@ from pydantic import Field, PlainSerializer, PlainValidator
 from layoutgen.errors import InputError
 from layoutgen.geometry.stackup import SOLDER_MASK, Copper, Dielectric, Layer, Stackup, two_layer
 from layoutgen.inputs.document import Table, validate
-from layoutgen.inputs.fields import label, listed, quantity, switch
+from layoutgen.inputs.fields import accepting, label, listed, quantity, switch
 from layoutgen.inputs.quantities import CONDUCTIVITY, COPPER, FREQUENCY, LENGTH
 
 MOST_LAYERS, HIGHEST_MM = 31, 6.5
@@ -47,7 +47,9 @@ class TwoLayerTable(_CopperTable, _DielectricTable):
 
 
 class LayersTable(Table):
-    layers: Annotated[tuple[object, ...], PlainValidator(lambda value: listed(value, MOST_LAYERS))]
+    layers: Annotated[
+        tuple[object, ...], accepting("A table for each layer.", lambda value: listed(value, MOST_LAYERS))
+    ]
 
 
 class MaskTable(Table):

@@ -1,6 +1,7 @@
 """The cavity solvers against closed forms and each other, and against what any passive part must do."""
 
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,7 @@ def test_an_empty_box():
     box.faces.name = FIXED
     equations = Equations(Grid(box, 14), 3, COPPER)
     source = equations.along_axis(np.ones(equations.grid.mesh.ne, dtype=bool))[:, None]
-    *_, reduced = (each.reduced for each in equations.steps(1e-6 * source, 0.95 * hertz, np.array([hertz]), 5))
+    reduced = next(islice(equations.steps(1e-6 * source, 0.95 * hertz, np.array([hertz]), 5), 4, None)).reduced
     found = resonator_matrix(*reduced.matrices[:2], 0 * reduced.ports, reduced.ports, 0.95 * hertz)
     assert found[0, 0] == pytest.approx(hertz, rel=1e-4)
     swept = hertz * (1 + np.linspace(-3, 3, 601) / q)

@@ -27,8 +27,8 @@ LONG_RESONATOR_WIDTHS = 35  # shorter strips leave a fold no room
 class CoupledStrips(Block):
     """`opposed` strips are shorted at opposite ends (interdigital), and the others at the same end (combline).
 
-    They resonate in the `band` of that number, counted from 0. The placer chooses which way up they lie, and whether
-    they take a `folded` loop to the right together, which shortens a board that they would otherwise dominate.
+    They resonate in the `band` of that number, counted from 0. The placer chooses which way up they lie, and
+    whether both are `folded` to the right, which shortens the board.
     """
 
     opposed: bool = True

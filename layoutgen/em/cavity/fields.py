@@ -7,12 +7,13 @@ from typing import Any
 
 import ngsolve as ng
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import sparse
 
 from layoutgen.arrays import Flags, Floats
 from layoutgen.em.cavity.meshing import Grid
 from layoutgen.em.factors import Factors
-from layoutgen.em.reduction import Projection, closed_steps, closed_weights
+from layoutgen.em.reduction import Product, Projection, closed_steps, closed_weights
 from layoutgen.em.settings import RESOLUTIONS, MeshTooLargeError, wavenumber
 from layoutgen.geometry.hardware import PTFE_PERMITTIVITY
 from layoutgen.geometry.housing import Cavity, Feed, Housing
@@ -69,23 +70,15 @@ class Equations:
 
     def steps(self, ports: Floats, centre_hz: float, hertz: Floats, most_blocks: int) -> Iterator[Projection]:
         """From one factorisation with perfect walls at `centre_hz`. `ports` has a column for each source."""
-        stiffness, mass, _ = self._matrices
-        shifted = (stiffness - float(wavenumber(np.array(centre_hz))) ** 2 * mass).astype(np.float32)
-        factors, weights = (
-            Factors.of_sparse(self._dissection, shifted.tocoo(copy=False), np.float32),
-            partial(closed_weights, self.conductivity),
-        )
+        (stiffness, mass, _), square = self._matrices, float(wavenumber(np.array(centre_hz))) ** 2
 
-        def solve(loads: Floats) -> Floats:
-            return factors.solve(loads / np.linalg.norm(loads, axis=0))
+        def inverse(dtype: DTypeLike) -> Product:
+            shifted = (stiffness - square * mass).astype(dtype).tocoo(copy=False)
+            return Factors.of_sparse(self._dissection, shifted, dtype).solve
 
+        products = [partial(_times, each, each.diagonal()) for each in self._matrices]
         return closed_steps(
-            ports,
-            weights,
-            solve,
-            [partial(_times, each, each.diagonal()) for each in self._matrices],
-            hertz,
-            most_blocks,
+            ports, partial(closed_weights, self.conductivity), inverse, products, hertz, most_blocks, centre_hz
         )
 
     def _vector(self, form: Any) -> Floats:

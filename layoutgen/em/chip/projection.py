@@ -1,5 +1,6 @@
 """A chip's model projected on a small basis, from one factorisation."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -58,10 +59,8 @@ def _basis(
 
     # About an imaginary frequency the matrix is positive definite, and no resonance can lie on the expansion point.
     shift, samples = float(wavenumber(np.array(top_hz / 2))) ** 2, np.linspace(top_hz / 20, top_hz, 39)
-    for dtype in (np.float32, np.float64):
-        solve = inverse(model, free, stiffness, shift * mass, dtype)
-        for step in closed_steps(ports, weights, solve, (stiffness.dot, mass.dot), samples, MOST_BLOCKS):
-            if step.change.max() < TOLERANCE:
-                return np.ascontiguousarray(step.reduced.basis.T)
-        del solve
+    factors = partial(inverse, model, free, stiffness, shift * mass)
+    for step in closed_steps(ports, weights, factors, (stiffness.dot, mass.dot), samples, MOST_BLOCKS):
+        if step.change.max() < TOLERANCE:
+            return np.ascontiguousarray(step.reduced.basis.T)
     raise LayoutgenError("the chip's frequency sweep did not converge: the chip is too large for its band")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response, joined
@@ -15,6 +16,7 @@ from layoutgen.placement.board.diplexer_cell import DiplexerCell
 from layoutgen.progress import Progress, silent
 from layoutgen.synthesis.band_pass import FilterObjective
 from layoutgen.synthesis.channels import DiplexerObjective
+from layoutgen.synthesis.decoupling import DecouplingObjective
 from layoutgen.synthesis.objective import Objective
 from layoutgen.tuning.assembly import Assembly, soldered_on
 from layoutgen.tuning.diplexer import DiplexerSurrogate
@@ -99,9 +101,10 @@ def tune_board(
     def verified(on: MeshName) -> Verified[AnyCell]:
         stage = stage_of(rough, on, last=True)
         found = checked(final := solve_and_tune(rough, stage), on)
-        if isinstance(final, MatrixSurrogate) and final.margin_db > 0 and (aims := _stricter(final.objective, found)):
-            return checked(tune(replace(final, objective=aims), stage), on)
-        return found
+        if not (isinstance(final, MatrixSurrogate | LineSurrogate) and final.margin_db > 0):
+            return found
+        aims: Any = _stricter(final.objective, final.margin_db, found)
+        return checked(tune(replace(final, objective=aims), stage), on) if aims else found
 
     try:
         return verified(mesh), (candidate, objective)
@@ -112,10 +115,20 @@ def tune_board(
         return verified(COARSER[mesh]), (candidate, objective)
 
 
-def _stricter(objective: Objective, found: Verified[Cell]) -> FilterObjective | None:
-    """Tuning only estimates the allowance for the solver's error. Where it fell short, these goals make that up."""
+def _stricter(objective: Objective, margin_db: float, found: Verified[Cell]) -> Objective | None:
+    """Tuning only estimates the allowance for the solver's error. Where it fell short, these goals make that up.
+
+    `margin_db` is what tuning took the part to have.
+    """
     card, assured = objective.scorecard, margins_of(found.varied, objective.scorecard, solved=True).assured
     short = {goal: OVERSHOOT * goal.margin(assured[column.key]) for column, goal in card.missed(assured)}
+    if short and isinstance(objective, DecouplingObjective):
+        more = {goal.name: margin_db - db for goal, db in short.items()}
+        return replace(
+            objective,
+            isolation_db=objective.isolation_db + more.get("isolation", 0),
+            return_loss_db=objective.return_loss_db + more.get("return_loss", 0),
+        )
     if not (short and isinstance(objective, FilterObjective)) or objective.yielding:
         return None
     goals = (

@@ -99,6 +99,24 @@ def test_tuning_recovers_a_detuned_board_and_heeds_the_finer_mesh(problem, monke
     assert np.array_equal(final.response.s, verdict.network.s)
 
 
+def test_a_board_that_tuning_took_to_be_met_is_tuned_on_if_its_verification_says_otherwise(problem, monkeypatch):
+    _, objective, design = problem
+    cell = StandIn(design.cell, 0)
+    monkeypatch.setattr(trials, "solve", cell.solve)
+
+    def isolation():
+        verdict, _ = tune_board([(replace(design, cell=cell), objective)], "fine", silent)
+        return margins_of(verdict.varied, objective.scorecard, solved=True).assured["isolation_db"]
+
+    def less_sure(*given, **named):
+        found = margins_of(*given, **named)
+        return replace(found, assured=found.assured | {"isolation_db": found.assured["isolation_db"] - lost})
+
+    lost = isolation() - 19.9
+    monkeypatch.setattr("layoutgen.tuning.boards.margins_of", less_sure)
+    assert isolation() - lost > 19.95
+
+
 def test_a_design_that_full_wave_spoils_gives_way_to_the_next(problem, monkeypatch):
     _, objective, design = problem
     spoilt, sound = StandIn(design.cell, 0), StandIn(design.cell, 0)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
-from typing import Any
 
 from layoutgen.arrays import Floats
 from layoutgen.circuit.response import Response, joined
@@ -101,10 +100,9 @@ def tune_board(
     def verified(on: MeshName) -> Verified[AnyCell]:
         stage = stage_of(rough, on, last=True)
         found = checked(final := solve_and_tune(rough, stage), on)
-        if not (isinstance(final, MatrixSurrogate | LineSurrogate) and final.margin_db > 0):
-            return found
-        aims: Any = _stricter(final.objective, final.margin_db, found)
-        return checked(tune(replace(final, objective=aims), stage), on) if aims else found
+        if final.margin_db > 0 and (stricter := _stricter(final, found)):
+            return checked(tune(stricter, stage), on)
+        return found
 
     try:
         return verified(mesh), (candidate, objective)
@@ -115,27 +113,31 @@ def tune_board(
         return verified(COARSER[mesh]), (candidate, objective)
 
 
-def _stricter(objective: Objective, margin_db: float, found: Verified[Cell]) -> Objective | None:
-    """Tuning only estimates the allowance for the solver's error. Where it fell short, these goals make that up.
-
-    `margin_db` is what tuning took the part to have.
-    """
-    card, assured = objective.scorecard, margins_of(found.varied, objective.scorecard, solved=True).assured
+def _stricter(final: CellSurrogate, found: Verified[Cell]) -> CellSurrogate | None:
+    """Tuning only estimates the allowance for the solver's error. Where it fell short, stricter goals make that up."""
+    card = final.trials.scorecard
+    assured = margins_of(found.varied, card, solved=True).assured
     short = {goal: OVERSHOOT * goal.margin(assured[column.key]) for column, goal in card.missed(assured)}
-    if short and isinstance(objective, DecouplingObjective):
-        more = {goal.name: margin_db - db for goal, db in short.items()}
-        return replace(
-            objective,
-            isolation_db=objective.isolation_db + more.get("isolation", 0),
-            return_loss_db=objective.return_loss_db + more.get("return_loss", 0),
-        )
-    if not (short and isinstance(objective, FilterObjective)) or objective.yielding:
+    if short and isinstance(final, LineSurrogate) and isinstance(own := final.objective, DecouplingObjective):
+        # Each rises by the margin that tuning saw on it too.
+        by_name = {goal.name: db for goal, db in short.items()}
+        if "isolation" in by_name:
+            seen = replace(final, objective=replace(own, return_loss_db=0)).margin_db
+            own = replace(own, isolation_db=own.isolation_db + seen - by_name["isolation"])
+        if "return_loss" in by_name:
+            seen = replace(final, objective=replace(own, isolation_db=0)).margin_db
+            own = replace(own, return_loss_db=own.return_loss_db + seen - by_name["return_loss"])
+        return replace(final, objective=own)
+    if (
+        not (short and isinstance(final, MatrixSurrogate) and isinstance(aims := final.objective, FilterObjective))
+        or aims.yielding
+    ):
         return None
     goals = (
         replace(goal, wanted=goal.wanted + short.get(goal, 0) * (1 if goal.name in CEILINGS else -1))
-        for goal in card.goals
+        for goal in aims.scorecard.goals
     )
-    return replace(objective, scorecard=replace(card, goals=tuple(goals)))
+    return replace(final, objective=replace(aims, scorecard=replace(aims.scorecard, goals=tuple(goals))))
 
 
 def _with_parts(

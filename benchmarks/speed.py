@@ -32,7 +32,7 @@ if __name__ == "__main__":
     parser.add_argument("--against", default=RELEASE)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as earlier:
-        archive = subprocess.check_output(["git", "archive", options.against, "layoutgen", "templates"], cwd=ROOT)
+        archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(earlier, filter="data")
         # The first run of each pays for compiling its modules.

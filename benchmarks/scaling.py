@@ -2,7 +2,7 @@
 
 python benchmarks/scaling.py PICTURE.png
 
-Each part is a draft, and is solved in a process of its own with an empty cache. It needs the extra "wires".
+Each part is a draft, and is solved in a process of its own with an empty cache.
 """
 
 import json
@@ -37,10 +37,10 @@ def milled_filter(count):
 
 
 def array(count):
-    """Copies of a pair of monopoles along a line, too far apart to couple. The second of each is a dummy."""
+    """Copies of a pair of monopoles in a row, 80 dB apart. The second of each is a dummy."""
     pair = skrf.Network()
     pair.read_touchstone(str(CASES / "monopole-pair.s2p"))
-    whole = skrf.Network(frequency=pair.frequency, s=np.kron(np.eye(count // 2), pair.s), name="row")
+    whole = skrf.Network(frequency=pair.frequency, s=np.kron(np.eye(count // 2), pair.s) + 1e-4, name="row")
     places = [[24.5 * k + 10 * (k // 2), 0] for k in range(count)]
     keys = {"kind": "dummy-array", "technology": "microstrip", "process": "fr4-0.8mm", "bands": ["2430-2450 MHz"]}
     keys |= {"antennas": whole, "dummies": list(range(2, count + 1, 2)), "positions_mm": places}

@@ -57,11 +57,8 @@ class Stack:
             own = rows.take(self._plane.unknowns[triangles], axis=1).reshape(len(rows), -1)
             return np.asarray(own @ applied.transpose(0, 3, 1, 4, 2).reshape(-1, own.shape[1]).T)
 
-        return (
-            np.asarray(sum(self._by_slab(projected, self._own, field)))
-            .reshape(len(rows), -1, field.shape[1])
-            .swapaxes(0, 1)
-        )
+        total = np.asarray(sum(self._by_slab(projected, self._own, field)))
+        return total.reshape(len(rows), -1, field.shape[1]).swapaxes(0, 1)
 
     def weighted(self, weights: Complexes, field: Complexes) -> Complexes:
         """The weighted sum of the operators, applied to `field`."""
@@ -90,16 +87,11 @@ class Stack:
 
         def slab(triangles: slice, operators: list[tuple[slice, Floats]]) -> Used:
             own, last = flat[self._plane.unknowns[triangles]], max(squares.stop for squares, _ in operators)
-            spread, applied = (
-                own.mT[:, None] @ self._squares[:last],
-                np.empty((len(operators), len(own), n, columns * size)),
-            )
+            spread = own.mT[:, None] @ self._squares[:last]
+            applied = np.empty((len(operators), len(own), n, columns * size))
             for (squares, matrices), out in zip(operators, applied, strict=True):
-                np.matmul(
-                    matrices.reshape(len(own), -1, n).mT,
-                    spread[:, squares].reshape(len(own), -1, columns * size),
-                    out=out,
-                )
+                chosen = spread[:, squares].reshape(len(own), -1, columns * size)
+                np.matmul(matrices.reshape(len(own), -1, n).mT, chosen, out=out)
             return use(triangles, applied.reshape(-1, len(own), n, columns, size))
 
         with ThreadPoolExecutor(WORKERS) as pool:

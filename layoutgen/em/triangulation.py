@@ -69,19 +69,11 @@ def triangulate(
     segments = np.concatenate(wished)
     if halved:
         points, numbers = _left_half(points, len(fixed) + len(band), features, box, sizes.band_mm)
-        segments, required, on_edges = (
-            np.where(segments < 0, -1, numbers[segments]),
-            numbers[required],
-            numbers[on_edges],
-        )
-        required, on_edges, box = (
-            required[required.min(axis=1) >= 0],
-            on_edges[on_edges >= 0],
-            (*box[:2], middle, box[3]),
-        )
-    triangles = constrained_triangles(
-        points, np.concatenate([required, _unobstructed(points, segments, required, sizes.band_mm)])
-    )
+        segments, required = np.where(segments < 0, -1, numbers[segments]), numbers[required]
+        required, on_edges = required[required.min(axis=1) >= 0], numbers[on_edges][numbers[on_edges] >= 0]
+        box = (*box[:2], middle, box[3])
+    guides = _unobstructed(points, segments, required, sizes.band_mm)
+    triangles = constrained_triangles(points, np.concatenate([required, guides]))
     whole = np.isclose(
         shapely.area(shapely.polygons(points[triangles])).sum(), shapely.box(*box).area, rtol=1e-9, atol=0
     )

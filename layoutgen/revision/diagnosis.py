@@ -168,7 +168,7 @@ def _cause(made: Made, fitted: Fitted, misfit: float) -> str:
         loaded = first_fit(fitted.model, [replace(each, antennas=None) for each in measurements], made.ports)
         if loaded.misfit < min(fitted.misfit / 2, MOST_MISFIT):
             return "this was measured with loads in place of the antennas; say which ports it is of, as in a.s2p:1,2"
-    if misfit > HOPELESS / 2:
+    if misfit > HOPELESS:
         return (
             f"this is not a measurement of the part in {made.report.folder}: at best the two differ by "
             f"{misfit:.2f} in S; check the file, its ports and the build"

@@ -118,7 +118,7 @@ def test_a_filter_says_how_much_of_its_offset_was_removed(copied, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "change", "cell", "message"),
     [
-        ("coexistence", None, None, "this is a milled part"),
+        ("duplexer", None, None, "this is a milled part"),
         ("ltcc-pair", None, None, "this is an LTCC chip"),
         ("own-matrix", lambda report: report["files"].pop("network"), None, "no board to verify"),
         ("own-matrix", lambda report: report["ports"][0].update(x_mm=500), None, "input touches no copper"),

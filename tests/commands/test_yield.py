@@ -133,7 +133,7 @@ def test_a_chip_and_a_milled_part_keep_their_own_sensitivities(name, cases, tmp_
     )
     made = report["full_wave"].get("thick_copper", report["figures"])
     assert data["goals"][0]["nominal"] == pytest.approx(next(iter(made.values())), abs=0.2)
-    assert any(word in error["name"] for error in data["errors"] for word in ("layer shift", "tap radio1"))
+    assert any(word in error["name"] for error in data["errors"] for word in ("layer shift", "tap common"))
 
 
 @pytest.mark.parametrize(("name", "released"), [("ltcc-pair", 0.84), ("coexistence", 1.0)])

@@ -20,7 +20,7 @@ from layoutgen.inputs.report import read_housing
 
 # A zero on either side takes a probe, and the rest take openings.
 SPEC = {"kind": "filter", "technology": "cavity", "process": "milled-aluminium", "bands": ["2400-2450 MHz"], "order": 4}
-SPEC |= {"zeros": ["2360 MHz", "2490 MHz"], "goals": {"return_loss": "16 dB"}, "name": "=1+1 ^J %%c 'x'"}
+SPEC |= {"zeros": ["2368 MHz", "2482 MHz"], "goals": {"return_loss": "16 dB"}, "name": "=1+1 ^J %%c 'x'"}
 
 
 @pytest.fixture(scope="module")

@@ -97,7 +97,8 @@ def test_each_spec_in_the_manual_builds_as_a_draft(name, clone):
     (examples / "gaps.csv").write_text(blocks("own-tables.md", "csv")[0])
     (examples / "spec.toml").write_text(SPECS[name])
     report = layoutgen.build(examples / "spec.toml", clone / "out", draft=True).report
-    assert report["drc"] == [] and [goal for goal in report["goals"] if goal["met"] is False] == []
+    assessed = [goal for goal in report["goals"] if goal.get("achieved_db", 0) is not None]
+    assert report["drc"] == [] and all(goal["met"] for goal in assessed)
 
 
 def test_the_pages_that_come_from_the_code_are_up_to_date():

@@ -35,14 +35,6 @@ def distinct(pairs: Integers) -> Integers:
     return pairs[np.unique(keys(pairs), return_index=True)[1]]
 
 
-def neighbours(triangles: Integers) -> Integers:
-    """The pairs of triangles that share a side."""
-    numbers = keys(sides(triangles))
-    order = np.argsort(numbers, kind="stable")
-    twin = np.flatnonzero(np.diff(numbers[order]) == 0)
-    return np.column_stack([order[twin], order[twin + 1]]) // 3
-
-
 def boundary(triangles: Integers) -> Integers:
     """The sides that belong to one triangle only."""
     every = sides(triangles)

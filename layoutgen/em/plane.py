@@ -5,7 +5,7 @@ stiffness does not hold φ, and its rounding cannot swamp the small electric ene
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import ngsolve as ng
 import numpy as np
@@ -61,7 +61,7 @@ class Element:
         rows = self.at(start + shares * (end - start))
         return weights, np.tensordot(end - start, rows[E], axes=1), rows[PHI][0]
 
-    @property
+    @cached_property
     def squares(self) -> Floats:
         """The integrals of products of two functions, shaped (square, function, function)."""
         points, weights = self.rule()

@@ -111,7 +111,7 @@ class LineSurrogate(CellSurrogate):
         bands, layout = self.objective.scorecard.bands, self.models[0].cell.shape(dimensions)
         near = [band.sweep(41) for band in widened(bands, TUNED_BEYOND_BAND)]
         slopes_at = np.concatenate([band.sweep(3) for band in bands]) if stage.slopes else None
-        solutions, models = (self.trials.solve(layout, stage.mesh, self.objective.sweeps(), slopes_at), [])
+        solutions, models = self.trials.solve(layout, stage.mesh, self.objective.sweeps(), slopes_at), []
         for model, hertz, solution in zip(self.models, near, solutions, strict=True):
             moved = model.moved(dimensions, Response(hertz, solution.response.at(hertz)))
             models.append(moved.sloped(solution.derivatives()) if stage.slopes else moved)
